@@ -1,0 +1,49 @@
+"""The engine: one day of a payment system, under any agents and any policy.
+
+To run scenarios, see `scenarios.run` and `scenarios.compare`.
+"""
+
+from netsim.engine.desk import Desk
+from netsim.engine.policy import ClearTo, Decision, Policy, State
+from netsim.engine.simulate import DayResult, simulate
+from netsim.errors import InputError, NetsimWarning, PluginError, suggestion
+from netsim.forecast import Forecast
+from netsim.measures.collectors import Collector
+from netsim.measures.intervals import Estimate
+from netsim.measures.records import ClosedDay, PeriodRecord
+from netsim.model.clock import Clock
+from netsim.model.costs import Costs
+from netsim.model.money import Money
+from netsim.model.network import Network
+from netsim.model.system import Agent, Debts, Flow, PeriodTotals, System
+from netsim.options import OneOrMore, Options
+
+__all__ = [
+    "Agent",
+    "ClearTo",
+    "Clock",
+    "ClosedDay",
+    "Collector",
+    "Costs",
+    "DayResult",
+    "Debts",
+    "Decision",
+    "Desk",
+    "Estimate",
+    "Flow",
+    "Forecast",
+    "InputError",
+    "Money",
+    "NetsimWarning",
+    "Network",
+    "OneOrMore",
+    "Options",
+    "PeriodRecord",
+    "PeriodTotals",
+    "PluginError",
+    "Policy",
+    "State",
+    "System",
+    "simulate",
+    "suggestion",
+]

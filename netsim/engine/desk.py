@@ -1,0 +1,140 @@
+"""An agent's place in the day: what it can see, and how it hands over obligations."""
+
+from collections.abc import Generator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import simpy
+from numpy.typing import ArrayLike
+
+from netsim.arrays import Bools, Floats, Indices, Ints
+from netsim.engine.day import Day
+from netsim.errors import InputError, blame
+from netsim.model.clock import format_time, parse_duration
+from netsim.model.streams import Stream
+from netsim.model.system import Flow
+
+
+class Desk:
+    """Money is in currency units. Positions take in all that was stamped before this instant."""
+
+    def __init__(self, day: Day, rank: int, flow: Flow, days: Stream) -> None:
+        self.clock = day.system.clock
+        self.network = day.system.network
+        self.day = day.number
+        self.stream = flow.stream(days)
+        self._day, self._rank, self._flow = day, rank, flow
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """This agent's random numbers for this day: the same under every policy."""
+        return self.stream.generator(self.day)
+
+    @property
+    def now(self) -> int:
+        return self._day.now
+
+    @property
+    def period(self) -> int:
+        return int(self.clock.period_of(self.now))
+
+    @property
+    def bank(self) -> str:
+        if self._flow.bank is None:
+            raise InputError(
+                "this agent acts for the whole network, so it has no bank of its own. "
+                'Give its flow `banks = "each"` or a list of banks.'
+            )
+        return self._flow.bank
+
+    @property
+    def counterparties(self) -> tuple[str, ...]:
+        return self.network.counterparties(self.bank)
+
+    @property
+    def net_positions(self) -> Floats:
+        """Owed minus due, for every bank in the order of `network.banks`."""
+        self._day.agents_reacted = True
+        self._day.book_until(self.now)
+        return self._day.ledger.net_positions / self._day.system.money.scale
+
+    @property
+    def net_position(self) -> float:
+        return float(self.net_positions[self.network.number(self.bank)])
+
+    def next_period(self) -> simpy.Event:
+        """Yield this to sleep until just after the next period's decision."""
+        return self._day.env.timeout(int(self.clock.starts[self.period + 1]) - self.now)
+
+    def wait(self, duration: str) -> simpy.Event:
+        """Yield this to sleep for a time such as "90s"."""
+        return self._day.env.timeout(parse_duration(duration))
+
+    def pay(
+        self,
+        receiver: ArrayLike,
+        amount: ArrayLike,
+        *,
+        sender: ArrayLike | None = None,
+        at: ArrayLike | None = None,
+        ids: Any = None,
+    ) -> None:
+        """Take on obligations. Each argument is one value or an array; they are broadcast.
+
+        Banks go by name or by number. `at` is a time such as "09:30", or ticks; now by default.
+        """
+        given = (
+            self._ticks(at),
+            self.network.numbers(self.bank if sender is None else sender),
+            self.network.numbers(receiver),
+            np.asarray(amount, dtype=float),
+        )
+        # `flatten` copies: the agent is free to reuse its arrays.
+        time, senders, receivers, amounts = (a.flatten() for a in np.broadcast_arrays(*given))
+        if ids is not None and len(ids) != len(time):
+            raise InputError(f"{len(ids)} ids were given for {len(time)} obligations.")
+        self._check(time, senders, receivers, amounts)
+        self._day.inbox.put(self._rank, time, senders, receivers, amounts, ids)
+
+    def _ticks(self, at: ArrayLike | None) -> Ints:
+        times = np.asarray(self.now if at is None else at)
+        if times.dtype.kind in "UO":
+            return np.asarray(np.vectorize(self.clock.tick, otypes=[np.int64])(times))
+        if times.size and times.dtype.kind not in "iu":
+            raise InputError('`at` must be a time such as "09:30", or a whole number of ticks.')
+        return times.astype(np.int64, copy=False)
+
+    def _check(self, time: Ints, senders: Indices, receivers: Indices, amounts: Floats) -> None:
+        def refuse(wrong: Bools, cause: str) -> None:
+            if wrong.any():
+                row, banks = wrong.argmax(), self.network.banks
+                raise InputError(
+                    f"the obligation of {amounts[row]:.15g} from {banks[senders[row]]!r} to "
+                    f"{banks[receivers[row]]!r} at {format_time(time[row])} {cause}."
+                )
+
+        refuse(np.isnan(amounts), "has no amount")
+        refuse(amounts < 0, "is negative. Swap the sender and the receiver to owe the other way")
+        refuse(senders == receivers, "has a bank paying itself")
+        refuse(~self.network.has_edges(senders, receivers), "is not along an edge of the network")
+        outside = (time < self.clock.open) | (time > self.clock.close)
+        refuse(outside, f"is outside the day's hours ({self.clock})")
+        refuse(time < self.now, "is stamped in the past")
+        if self._flow.bank is not None:
+            refuse(senders != self.network.number(self.bank), "is not this agent's to make")
+
+
+def agent_process(day: Day, rank: int, days: Stream) -> Generator[simpy.Event, Any, None]:
+    """The SimPy process of the system's flow number `rank`."""
+    flow = day.system.flows[rank]
+    try:
+        steps = flow.agent(Desk(day, rank, flow, days))
+        if steps is not None and not isinstance(steps, Generator):
+            raise InputError("an agent returns nothing. It hands over obligations with desk.pay.")
+        for event in steps or ():
+            if not isinstance(event, simpy.Event):
+                raise InputError("an agent must yield desk.next_period() or desk.wait(...).")
+            yield event
+    except (Exception, SystemExit) as error:
+        raise blame(f"{flow} on day {day.date}", error) from error

@@ -1,0 +1,51 @@
+"""Errors and warnings that are meant for the user's eyes."""
+
+import difflib
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Something that the user gave is wrong. The message names the cause and the mend."""
+
+
+class PluginError(InputError):
+    """An agent, policy or collector raised, or broke the rules of the day."""
+
+
+class NetsimWarning(UserWarning):
+    """The run went through, but its result needs care."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists the known ones."""
+    words = list(known)
+    folded = {known_word.casefold(): known_word for known_word in words}
+    if nearest := difflib.get_close_matches(word.casefold(), folded, n=1):
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    if not words:
+        return "None is expected here."
+    return f"Known: {', '.join(words[:12])}{', ...' if len(words) > 12 else ''}."
+
+
+def blame(plugin: str, error: BaseException) -> PluginError:
+    """Restate what a plug-in raised as one message, with the line of the user's code."""
+    line = _users_line(error)
+    if isinstance(error, InputError):
+        return PluginError(f"{plugin}{line}: {error}")
+    return PluginError(f"{plugin} raised {type(error).__name__}{line}: {error}")
+
+
+def _users_line(error: BaseException) -> str:
+    if isinstance(error, SyntaxError):
+        return ""  # Its own text has the line.
+    root = Path(__file__).parents[1]
+    not_the_users = [root / package for package in ("netsim", "agents", "policies", "scenarios")]
+    not_the_users += [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        path = Path(frame.filename)
+        if path.is_absolute() and not any(map(path.is_relative_to, not_the_users)):
+            return f" ({path.name}, line {frame.lineno})"
+    return ""

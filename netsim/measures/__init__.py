@@ -1,0 +1,1 @@
+"""What is recorded of a day, and how days are summarised."""

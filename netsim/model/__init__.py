@@ -1,0 +1,1 @@
+"""What a payment system is: its hours, money, banks, costs and flows."""

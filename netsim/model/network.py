@@ -1,0 +1,128 @@
+"""Banks, and the edges along which they can come to owe each other."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsim.arrays import Bools, Floats, Indices, read_only
+from netsim.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_BANKS = 100_000
+MAX_EDGES = 50_000_000
+
+
+class Network:
+    """A directed graph of banks, as NetworkX sees it (`graph`) and as the ledger does (arrays).
+
+    A bank's number is its place in `banks`. Edges are in the order of sender, then receiver.
+    """
+
+    def __init__(
+        self,
+        banks: Sequence[str],
+        senders: ArrayLike,
+        receivers: ArrayLike,
+        weights: ArrayLike = 1.0,
+    ) -> None:
+        Network.check_size(len(banks), 0)
+        self.banks = tuple(banks)
+        self._numbers = {bank: number for number, bank in enumerate(self.banks)}
+        if len(self._numbers) < len(self.banks):
+            twice = next(bank for n, bank in enumerate(self.banks) if self._numbers[bank] != n)
+            raise InputError(f"two banks are named {twice!r}. Give each its own name.")
+        keys = self._key(senders, receivers)
+        given_weights = np.broadcast_to(np.asarray(weights, dtype=float), keys.shape)
+        if not (np.isfinite(given_weights) & (given_weights >= 0)).all():
+            raise InputError("the weight of an edge must be a number, 0 or more.")
+        self._keys, edge = np.unique(keys, return_inverse=True)
+        self.weights: Floats = read_only(np.bincount(edge, given_weights).astype(float))
+        self.senders: Indices = read_only((self._keys // len(banks)).astype(np.int32))
+        self.receivers: Indices = read_only((self._keys % len(banks)).astype(np.int32))
+        if (loops := self.senders[self.senders == self.receivers]).size:
+            raise InputError(f"{self.banks[loops[0]]!r} has an edge to itself. Remove it.")
+
+    @staticmethod
+    def check_size(banks: int, edges: int) -> None:
+        """Refuse a network past the limits, before it is built."""
+        if not 2 <= banks <= MAX_BANKS:
+            raise InputError(f"a network has 2 to {MAX_BANKS:,} banks, not {banks:,}.")
+        if edges > MAX_EDGES:
+            raise InputError(
+                f"{edges:,} edges are past the limit of {MAX_EDGES:,}. Use a sparser network."
+            )
+
+    @classmethod
+    def complete(cls, banks: Sequence[str]) -> Network:
+        Network.check_size(len(banks), len(banks) * (len(banks) - 1))
+        senders, receivers = np.nonzero(~np.eye(len(banks), dtype=bool))
+        return cls(banks, senders, receivers)
+
+    @classmethod
+    def from_graph(cls, graph: nx.Graph[Any]) -> Network:
+        """Nodes become banks, named by their text. An undirected edge goes both ways."""
+        numbers = {node: number for number, node in enumerate(graph)}
+        edges = list(graph.to_directed(as_view=True).edges(data="weight", default=1.0))
+        return cls(
+            [str(node) for node in graph],
+            [numbers[sender] for sender, _, _ in edges],
+            [numbers[receiver] for _, receiver, _ in edges],
+            [weight for _, _, weight in edges],
+        )
+
+    @cached_property
+    def graph(self) -> nx.DiGraph[str]:
+        """The frozen NetworkX graph. It is built on first use: a large one takes seconds."""
+        import networkx as nx
+
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph.add_nodes_from(self.banks)
+        names = np.array(self.banks, dtype=object)
+        graph.add_weighted_edges_from(
+            zip(names[self.senders], names[self.receivers], self.weights.tolist(), strict=True)
+        )
+        nx.freeze(graph)
+        return graph
+
+    def number(self, bank: str) -> int:
+        if bank not in self._numbers:
+            raise InputError(f"unknown bank {bank!r}. {suggestion(str(bank), self.banks)}")
+        return self._numbers[bank]
+
+    def numbers(self, banks: ArrayLike) -> Indices:
+        """The numbers of banks that are given by name or by number."""
+        if hasattr(banks, "factorize"):  # A pandas column, whose names are looked up once each.
+            codes, distinct = banks.factorize(use_na_sentinel=False)
+            return np.asarray(self.numbers(np.asarray(distinct))[codes])
+        given = np.asarray(banks)
+        if given.dtype.kind not in "iu":
+            found = [self.number(bank) for bank in given.ravel().tolist()]
+            return np.array(found, dtype=np.int32).reshape(given.shape)
+        if given.size and not 0 <= given.min() <= given.max() < len(self):
+            wrong = given.min() if given.min() < 0 else given.max()
+            raise InputError(f"unknown bank number {wrong}. They run from 0 to {len(self) - 1}.")
+        return given.astype(np.int32, copy=False)
+
+    def has_edges(self, senders: Indices, receivers: Indices) -> Bools:
+        if len(self._keys) == len(self) * (len(self) - 1):
+            return np.asarray(senders != receivers)
+        return np.isin(self._key(senders, receivers), self._keys)
+
+    def counterparties(self, bank: str) -> tuple[str, ...]:
+        """The banks that `bank` can come to owe."""
+        number = self.number(bank)
+        first, end = np.searchsorted(self.senders, [number, number + 1])
+        return tuple(self.banks[receiver] for receiver in self.receivers[first:end])
+
+    def _key(self, senders: ArrayLike, receivers: ArrayLike) -> Indices:
+        return np.asarray(senders, np.int64) * len(self) + np.asarray(receivers, np.int64)
+
+    def __len__(self) -> int:
+        return len(self.banks)

@@ -1,0 +1,109 @@
+"""A payment system, ready to be simulated under any policy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Generator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from netsim.arrays import Floats, Indices, sum_by
+from netsim.model.clock import Clock
+from netsim.model.costs import Costs
+from netsim.model.money import Money
+from netsim.model.network import Network
+from netsim.model.streams import Stream
+
+if TYPE_CHECKING:
+    import simpy
+
+    from netsim.engine.desk import Desk
+
+Agent = Callable[["Desk"], "Generator[simpy.Event, Any, None] | None"]
+"""A function of a desk. It hands over its whole day at once, or is a SimPy process."""
+
+
+class Debts(NamedTuple):
+    """Bilateral debts: bank numbers, and amounts in currency units."""
+
+    senders: Indices
+    receivers: Indices
+    amounts: Floats
+
+    def net_positions(self, banks: int) -> Floats:
+        owed = sum_by(self.senders, self.amounts, banks)
+        return owed - sum_by(self.receivers, self.amounts, banks)
+
+
+NO_DEBTS = Debts(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
+
+
+class PeriodTotals(NamedTuple):
+    """New debts, reduced to all that the costs depend on (the paper's Proposition 3.1)."""
+
+    net: Floats
+    """Owed minus due, by period and bank."""
+    gross: Floats
+    """The sum of all new debts, by period."""
+
+    @classmethod
+    def of(cls, debts: Debts, periods: Indices, shape: tuple[int, int]) -> PeriodTotals:
+        """Total `debts`, each in its period, into `shape` = (periods, banks)."""
+        rows, size = periods * shape[1], shape[0] * shape[1]
+        net = Debts(rows + debts.senders, rows + debts.receivers, debts.amounts).net_positions(size)
+        return cls(net.reshape(shape), sum_by(periods, debts.amounts, shape[0]))
+
+
+@runtime_checkable
+class KnowsMeans(Protocol):
+    """An agent whose mean flows need no estimating."""
+
+    def mean_flows(self) -> PeriodTotals: ...
+
+
+@runtime_checkable
+class Recorded(Protocol):
+    """An agent that replays given days, which a forecast must not simply read."""
+
+    @property
+    def dates(self) -> Sequence[str]: ...
+
+    def stand_in(self, known_days: Collection[int]) -> Agent:
+        """An agent that draws days like the known ones."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """An agent at work. Its name picks its random stream."""
+
+    name: str
+    agent: Agent
+    bank: str | None = None
+    """The one bank that it acts for. None: any bank."""
+
+    def stream(self, days: Stream) -> Stream:
+        own = days.child(self.name)
+        return own if self.bank is None else own.child(self.bank)
+
+    def __str__(self) -> str:
+        return f"flow {self.name!r}" + (f" of {self.bank!r}" if self.bank else "")
+
+
+@dataclass(frozen=True)
+class System:
+    clock: Clock
+    network: Network
+    costs: Costs
+    flows: Sequence[Flow] = ()
+    money: Money = Money()  # noqa: RUF009 (it is frozen)
+    opening_debts: Debts = NO_DEBTS
+
+    @cached_property
+    def dates(self) -> Sequence[str]:
+        """The dates of the recorded days. Empty where every flow is generated."""
+        for flow in self.flows:
+            if isinstance(flow.agent, Recorded):
+                return flow.agent.dates
+        return ()

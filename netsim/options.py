@@ -1,0 +1,35 @@
+"""The base of everything that is configured by scenario keys."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from netsim.errors import suggestion
+
+Item = TypeVar("Item")
+
+OneOrMore = Annotated[
+    list[Item], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+]
+"""A list, for which a single item may stand."""
+
+
+class Options(BaseModel):
+    """Validated, frozen options. An unknown key is an error that suggests the nearest one."""
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, arbitrary_types_allowed=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict) and cls.model_config.get("extra") != "allow":
+            for key in given:
+                if key not in cls.model_fields:
+                    hint = suggestion(str(key), cls.model_fields)
+                    raise ValueError(f"unknown key {key!r}. {hint}")
+        return given
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]

@@ -1,0 +1,1 @@
+"""Where obligations are kept, and how they are settled."""
