@@ -1,0 +1,88 @@
+"""Payments that really happened, one date to a day."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netsim import Agent, Debts, Desk, PeriodTotals, System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Replay:
+    """Replays a clean table, such as `scenarios.read_payments` gives.
+
+    Its columns are `id`, `date`, `time` (a timedelta since midnight), `sender`, `receiver` and
+    `amount`. `dates` are the days to play, in order; by default, those in the table.
+    """
+
+    def __init__(self, payments: pd.DataFrame, dates: Sequence[str] | None = None) -> None:
+        self.payments = payments
+        self.dates = tuple(payments["date"].unique() if dates is None else dates)
+
+    def prepare(self, system: System) -> Agent:
+        table = self.payments
+
+        senders, receivers = (system.network.numbers(table[end]) for end in ("sender", "receiver"))
+        debts = Debts(senders, receivers, table["amount"].to_numpy(float))
+        times = table["time"].to_numpy("timedelta64[us]").view(np.int64)
+        whole = _Payments(times, debts, table["id"].array)
+        rows = table.groupby("date", sort=False, observed=True).indices
+        days = [whole.rows(np.asarray(rows.get(date, []), dtype=np.intp)) for date in self.dates]
+        return _ReplayAgent(self.dates, days, system)
+
+
+class _Payments(NamedTuple):
+    times: NDArray[np.int64]
+    debts: Debts
+    ids: Any = None
+
+    def rows(self, rows: NDArray[np.intp]) -> _Payments:
+        ids = None if self.ids is None else self.ids.take(rows)
+        return _Payments(self.times[rows], Debts._make(part[rows] for part in self.debts), ids)
+
+    def hand_over(self, desk: Desk) -> None:
+        senders, receivers, amounts = self.debts
+        desk.pay(receivers, amounts, sender=senders, at=self.times, ids=self.ids)
+
+
+class _ReplayAgent:
+    def __init__(self, dates: Sequence[str], days: list[_Payments], system: System) -> None:
+        self.dates, self._days, self._system = dates, days, system
+
+    def __call__(self, desk: Desk) -> None:
+        self._days[desk.day].hand_over(desk)
+
+    def stand_in(self, known_days: Collection[int]) -> Agent:
+        known = [self._days[day]._replace(ids=None) for day in known_days]
+        return _Resampler(known, self._system)
+
+
+class _Resampler:
+    """Draws a day like the known ones, by a Poisson bootstrap of their payments.
+
+    Each payment keeps its time, so the periods are independent and have the known days' means.
+    """
+
+    def __init__(self, known: list[_Payments], system: System) -> None:
+        self._known, self._clock, self._banks = known, system.clock, len(system.network)
+
+    def __call__(self, desk: Desk) -> None:
+        for day in self._known:
+            count = desk.rng.poisson(len(day.times) / len(self._known))
+            if count:
+                day.rows(np.sort(desk.rng.integers(len(day.times), size=count))).hand_over(desk)
+
+    def mean_flows(self) -> PeriodTotals:
+        shape = (self._clock.periods, self._banks)
+        net, gross = np.zeros(shape), np.zeros(shape[0])
+        for day in self._known:
+            totals = PeriodTotals.of(day.debts, self._clock.period_of(day.times), shape)
+            net += totals.net
+            gross += totals.gross
+        return PeriodTotals(net / len(self._known), gross / len(self._known))

@@ -1,0 +1,70 @@
+"""The best schedule if the flows were always at their means (the paper's Proposition 3.7).
+
+With known flows, choosing when to clear all is a shortest path over the periods. That is exact
+also where the means vary over the day, and for steady ones gives the paper's two cycle lengths.
+"""
+
+import math
+
+import numpy as np
+
+from netsim import Forecast, Options, Policy
+from policies.schedule import Schedule, cycle_ratio
+
+
+class Fluid(Options):
+    """The best schedule for the mean flows (the paper's Policy 3)."""
+
+    def prepare(self, forecast: Forecast) -> Policy:
+        return best_schedule(forecast)
+
+
+class FluidClosedForm(Options):
+    """Cycles of floor(sqrt(2K / (beta_l z))) periods, at least 1."""
+
+    def prepare(self, forecast: Forecast) -> Policy:
+        cycle = math.floor(math.sqrt(cycle_ratio(forecast)) + 1e-9)
+        return Schedule.every(max(1, cycle), forecast.clock.periods)
+
+
+def best_schedule(forecast: Forecast) -> Schedule:
+    costs, periods = forecast.costs, forecast.clock.periods
+    means = forecast.mean_flows()
+    # Node 0 is the opening, and node k + 1 the moment just after a clearing in period k.
+    net = np.cumsum(
+        [0 * forecast.opening_positions, forecast.opening_positions, *means.net], axis=0
+    )
+    gross = np.cumsum([0, forecast.opening_debt, *means.gross])
+    close = periods + 1
+    to_go, following = np.zeros(close + 1), np.full(close + 1, close)
+    for node in reversed(range(close)):
+        debt = gross[node + 1 :] - gross[node]
+        debt = debt[: _longest_cycle(debt, forecast)]
+        ends = slice(node + 1, node + 1 + len(debt))
+        net_debt = np.maximum(net[ends] - net[node], 0).sum(axis=1)
+        clearing = costs.setup * (debt > 0) + costs.coordination * net_debt
+        if ends.stop > close:
+            clearing[-1] = 0
+        cost = costs.liquidity * (np.cumsum(debt) - debt) + clearing + to_go[ends]
+        # Of equally good ones the shortest, which puts the long cycles last, as the paper does.
+        good = cost <= cost.min() * (1 + 1e-11)
+        useful = good & (debt > 0)
+        best = int(useful.argmax()) if useful.any() else int(np.flatnonzero(good)[-1])
+        to_go[node], following[node] = cost[best], node + 1 + best
+    chosen, node = [], int(following[0])
+    while node < close:
+        chosen.append(node - 1)
+        node = int(following[node])
+    return Schedule(chosen, periods)
+
+
+def _longest_cycle(debt: np.ndarray, forecast: Forecast) -> int:
+    """A cycle that holds `debt[k]` for so long that clearing it at once pays can be ignored.
+
+    An extra clearing costs at most K + 2 beta_c D, and saves beta_l D in every later period.
+    """
+    costs = forecast.costs
+    saving = costs.liquidity * debt
+    pays = saving > 0
+    wait = (costs.setup + 2 * costs.coordination * debt[pays]) / saving[pays]
+    return int(np.min(np.flatnonzero(pays) + wait + 2, initial=len(debt)))

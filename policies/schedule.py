@@ -1,0 +1,43 @@
+"""Clearing at fixed periods, and the best cycle for steady flows."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby, pairwise
+
+from netsim import Forecast, State
+
+
+class Schedule:
+    """The policy that clears all in the given periods."""
+
+    def __init__(self, clearing_periods: Iterable[int], periods: int) -> None:
+        self.clearing_periods = frozenset(clearing_periods) - {periods}
+        ends = sorted({0, *self.clearing_periods, periods})
+        self.cycles = [end - start for start, end in pairwise(ends)]
+
+    @classmethod
+    def every(cls, cycle: int, periods: int) -> "Schedule":
+        return cls(range(0, periods, cycle), periods)
+
+    def __call__(self, state: State) -> bool:
+        return state.period in self.clearing_periods
+
+    @property
+    def description(self) -> str:
+        """In the paper's notation, length x count, if that is short."""
+        runs = [f"{length}x{len(list(run))}" for length, run in groupby(self.cycles)]
+        if len(runs) <= 5:
+            return f"cycles {'+'.join(runs)}"
+        return f"{len(self.cycles)} cycles of {min(self.cycles)} to {max(self.cycles)} periods"
+
+
+def cycle_ratio(forecast: Forecast) -> float:
+    """2K / (beta_l z) for the day's mean debt per period z, capped where it means "never"."""
+    holding = forecast.costs.liquidity * float(forecast.mean_flows().gross.mean())
+    never = float(forecast.clock.periods * (forecast.clock.periods + 1))
+    return min(2 * forecast.costs.setup / holding, never) if holding else never
+
+
+def best_steady_cycle(forecast: Forecast) -> int:
+    """The least tau with tau (tau + 1) >= 2K / (beta_l z), which is best in the long run."""
+    return max(1, math.ceil(math.sqrt(cycle_ratio(forecast) + 0.25) - 0.5 - 1e-9))
