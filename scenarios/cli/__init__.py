@@ -1,0 +1,39 @@
+"""The `netsim` command. Heavy imports wait inside the commands, so that `--help` is quick."""
+
+import typer
+
+from scenarios.cli import simulating
+
+app = typer.Typer(
+    help="Simulate an interbank payment network under clearing policies.",
+    epilog="Start with: netsim compare payments-canada",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("list")(simulating.list_names)
+app.command()(simulating.run)
+app.command()(simulating.compare)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"netsim {version('interbank-netsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="netsim")

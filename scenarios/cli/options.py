@@ -1,0 +1,25 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ScenarioName = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A built-in name (see `netsim list`), a TOML file, a payments file or a summary.json.",
+    ),
+]
+PolicyNames = Annotated[
+    str | None, Option(metavar="P,Q,...", help="Names, with any options, or FILE.py:NAME.")
+]
+Days = Annotated[int | None, Option(metavar="N", help="How many days to simulate.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The seed of all random numbers.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a scenario key, as in costs.setup=8."),
+]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]

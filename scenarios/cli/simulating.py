@@ -1,0 +1,87 @@
+"""The commands `list`, `run` and `compare`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import scenarios
+from scenarios.cli.options import AsJson, Days, Out, PolicyNames, ScenarioName, Seed, Settings
+
+if TYPE_CHECKING:
+    from scenarios import Result, Scenario
+
+
+def list_names(as_json: AsJson = False) -> None:
+    """List the built-in scenarios, policies and flows."""
+    from scenarios.cli.terminal import say, show_table
+    from scenarios.spec.plugins import summaries
+    from scenarios.studies.result import to_json
+
+    groups = {"scenarios": dict(scenarios.built_in().itertuples(index=False, name=None))}
+    groups |= {group: summaries(group) for group in ("policies", "flows")}
+    if as_json:
+        print(to_json(groups))
+        return
+    for group, described in groups.items():
+        show_table([group.capitalize(), ""], list(described.items()), left=2)
+        say()
+
+
+def run(
+    scenario: ScenarioName,
+    policy: Annotated[
+        str | None,
+        Option(metavar="P", help="A name, with any options, or FILE.py:NAME. By default, fluid."),
+    ] = None,
+    days: Days = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a scenario under one policy."""
+    from scenarios.cli.terminal import working
+
+    with working() as progress:
+        loaded = load(scenario, days, seed, settings)
+        result = scenarios.run(loaded, policy, detail=False, out=out, progress=progress)
+    _show(result, as_json)
+
+
+def compare(
+    scenario: ScenarioName,
+    policies: PolicyNames = None,
+    days: Days = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cheapest of several policies, on the same days."""
+    from scenarios.cli.terminal import working
+
+    with working() as progress:
+        loaded = load(scenario, days, seed, settings)
+        result = scenarios.compare(loaded, policies, out=out, progress=progress)
+    _show(result, as_json)
+
+
+def load(
+    scenario: str, days: int | None, seed: int | None, settings: list[str] | None
+) -> "Scenario":
+    from scenarios.cli import terminal
+
+    loaded = scenarios.load(scenario, days=days, seed=seed, set=terminal.settings(settings))
+    for assumption in loaded.assumptions:
+        terminal.tell("Assumed", assumption)
+    return loaded
+
+
+def _show(result: "Result", as_json: bool) -> None:
+    from scenarios.cli.tables import show_result
+    from scenarios.studies.result import to_json
+
+    if as_json:
+        print(to_json(result.to_dict()))
+    else:
+        show_result(result)

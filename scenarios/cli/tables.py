@@ -1,0 +1,89 @@
+"""Results as tables that fit 80 columns."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from netsim import Estimate
+from scenarios.cli.terminal import say, show_table
+from scenarios.spec.scenario import Scenario
+from scenarios.studies.result import Result
+from scenarios.wording import estimate
+
+MOST_BANKS_SHOWN = 10
+# Parts of other measures. They are in --json and --out.
+LEFT_OUT = ("setup_cost", "coordination_cost", "submitted_value")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def show_heading(scenario: Scenario) -> None:
+    system = scenario.system
+    sizes = [
+        (len(system.network), "bank"),
+        (system.clock.periods, "period"),
+        (scenario.days, "day"),
+    ]
+    say(f"{scenario.name}: {', '.join(count(*size) for size in sizes)}, seed {scenario.seed}")
+    say()
+
+
+def show_result(result: Result) -> None:
+    show_heading(result.scenario)
+    means, labels = result.summary, list(result.summary.index)
+    rows = {
+        name.replace("_", " "): [
+            estimate(Estimate(mean, ci95))
+            for mean, ci95 in zip(means[name], result.ci95[name], strict=True)
+        ]
+        for name in means.columns
+        if name not in LEFT_OUT and (name != "unsettled_value" or means[name].any())
+    }
+    if len(labels) > 1:
+        extra = [estimate(result.difference(label, result.cheapest)) for label in labels]
+        rows = {"total cost": rows["total cost"], "above cheapest": extra} | rows
+    _show_in_groups(labels, rows)
+    if len(labels) == 1:
+        _show_banks(result)
+    if result.scenario.days > 1:
+        say(
+            "Means per day ± 95% intervals"
+            + (", paired for differences." if len(labels) > 1 else ".")
+        )
+    for label, note in result.notes.items():
+        say(f"{label}: {note}")
+    say(result.finding)
+
+
+def _show_in_groups(labels: Sequence[str], rows: dict[str, list[str]]) -> None:
+    """A column for each policy, and another table for those that do not fit."""
+    room = Console().width - max(map(len, rows))
+    groups: list[list[int]] = []
+    used = room
+    for column, label in enumerate(labels):
+        width = 2 + max(min(len(label), 24), *(len(cells[column]) for cells in rows.values()))
+        if used + width > room:
+            groups.append([])
+            used = 0
+        groups[-1].append(column)
+        used += width
+    for group in groups:
+        body = [[name, *(cells[column] for column in group)] for name, cells in rows.items()]
+        show_table(["", *(labels[column] for column in group)], body)
+        say()
+
+
+def _show_banks(result: Result) -> None:
+    by_bank = result.banks.groupby("bank", sort=False)
+    names = list(result.banks.columns.drop(["policy", "date", "bank"]))[:3]
+    largest = by_bank["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
+    rows = [
+        [bank, *(estimate(Estimate.of(by_bank.get_group(bank)[name])) for name in names)]
+        for bank in largest
+    ]
+    show_table(["bank", *(name.replace("_", " ") for name in names)], rows)
+    if hidden := by_bank.ngroups - len(largest):
+        say(f"... and {count(hidden, 'bank')} with less backlog")
+    say()

@@ -1,0 +1,72 @@
+"""The day's hours and the costs, where a scenario leaves them to its payments files."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from netsim import Clock, Costs, InputError
+from netsim.model.clock import DAY, HOUR, MINUTE, format_time, parse_duration, parse_time
+from scenarios.spec.schema import DaySpec
+
+# The paper's case study: its rate per dollar and five minutes, and a set-up cost of $1,000 on a
+# day of $461.816 billion.
+RATE, RATE_PERIOD = 2.4e-8, 5 * MINUTE
+SETUP_SHARE = 1000 / 461.816e9
+
+
+def build_clock(spec: DaySpec, files: Sequence[pd.DataFrame], assumptions: list[str]) -> Clock:
+    opening, closing = 8 * HOUR, 17 * HOUR
+    if files:
+        times = (
+            pd.concat([file["time"] for file in files]).to_numpy("timedelta64[us]").view("int64")
+        )
+        opening = int(times.min()) // HOUR * HOUR
+        closing = min(int(times.max()) // HOUR * HOUR + HOUR, opening + DAY)
+    opening = opening if spec.open is None else parse_time(spec.open)
+    if spec.close is not None:
+        closing = parse_time(spec.close)
+        closing += DAY if closing <= opening else 0
+    hours = Clock(opening, closing, 1)
+    if files and None in (spec.open, spec.close):
+        assumptions.append(
+            f"The day runs from {hours}, to take in every payment (day.open, day.close)."
+        )
+
+    if spec.periods is not None:
+        return Clock(opening, closing, spec.periods)
+    if spec.period is None and not files:
+        raise InputError('say how the day is cut: periods = 16, say, or period = "5min".')
+    periods, rest = divmod(closing - opening, parse_duration(spec.period or "5min"))
+    if spec.period is None:
+        periods = max(1, periods)
+        assumptions.append(
+            f"It has {periods} periods of {'about ' * bool(rest)}5 minutes (day.period)."
+        )
+    elif rest:
+        raise InputError(
+            f"periods of {spec.period} do not fill the day ({hours}). Change `period`, or close "
+            f"at {format_time(closing - rest)}."
+        )
+    return Clock(opening, closing, periods)
+
+
+def build_costs(
+    given: dict[str, Any], files: Sequence[pd.DataFrame], clock: Clock, assumptions: list[str]
+) -> Costs:
+    defaults = {}
+    if files:
+        days = len({date for file in files for date in file["date"].unique()})
+        daily_value = sum(float(file["amount"].sum()) for file in files) / days
+        period = (clock.close - clock.open) / clock.periods
+        defaults = {
+            "setup": float(f"{SETUP_SHARE * daily_value:.2g}"),
+            "liquidity": float(f"{RATE * period / RATE_PERIOD:.3g}"),
+            "coordination": RATE,
+        }
+    if assumed := [f"costs.{key}={value:g}" for key, value in defaults.items() if key not in given]:
+        assumptions.append(
+            f"Costs are the Payments Canada study's, scaled to this day: {', '.join(assumed)}. "
+            "Which policy is cheapest depends on them, so set your own."
+        )
+    return Costs.model_validate(defaults | given)

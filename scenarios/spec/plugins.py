@@ -1,0 +1,191 @@
+"""Finding agents, policies and collectors by name, and giving them their options."""
+
+import hashlib
+import inspect
+import re
+import sys
+from collections.abc import Mapping
+from functools import partial
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pydantic import ValidationError
+
+import agents
+import policies
+from netsim import InputError, suggestion
+from netsim.errors import blame
+from scenarios.files.text import read_bytes
+from scenarios.spec.overrides import parse_value
+from scenarios.spec.schema import FileFlow
+
+BUILT_IN: dict[str, dict[str, Any]] = {
+    "flows": {
+        "constant": agents.Constant,
+        "discrete": agents.Discrete,
+        "file": FileFlow,
+        "poisson": agents.Poisson,
+        "random": agents.RandomDebts,
+    },
+    "policies": {
+        "rtgs": policies.rtgs,
+        "end-of-day": policies.end_of_day,
+        "fluid": policies.Fluid,
+        "fluid-closed-form": policies.FluidClosedForm,
+        "periodic": policies.Periodic,
+        "threshold": policies.Threshold,
+    },
+    "collectors": {},
+}
+
+_IN_FILE = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?::(?P<options>.*))?", re.IGNORECASE)
+_NEXT_OPTION = re.compile(r"[,:](?=\s*[A-Za-z_][\w-]*\s*=)")
+
+
+def names(group: str) -> dict[str, Any]:
+    """The built-in plug-ins of a group, and those that installed packages add."""
+    added = {point.name: point for point in entry_points(group=f"netsim.{group}")}
+    return BUILT_IN[group] | {name: added[name] for name in sorted(added.keys() - BUILT_IN[group])}
+
+
+def summaries(group: str) -> dict[str, str]:
+    """A line on each plug-in. Other packages' are not imported for it."""
+    return {
+        name: (inspect.getdoc(plugin) or "").partition("\n")[0].rstrip(".")
+        if name in BUILT_IN[group]
+        else f"From {plugin.value}"
+        for name, plugin in names(group).items()
+    }
+
+
+def plugin_file(reference: Any) -> str | None:
+    match = _IN_FILE.fullmatch(reference) if isinstance(reference, str) else None
+    return match["file"] if match else None
+
+
+def anchored(reference: Any, folder: Path) -> Any:
+    """`reference` with its file, if it has one, made independent of the working folder."""
+    file = plugin_file(reference)
+    return reference if file is None else f"{absolute(file, folder)}{reference[len(file) :]}"
+
+
+def absolute(path: str, folder: Path) -> Path:
+    return (folder / Path(path).expanduser()).resolve()
+
+
+def short_name(plugin: Any) -> str:
+    """A name that does not depend on where the plug-in's file lies."""
+    if isinstance(plugin, str):
+        match = _IN_FILE.fullmatch(plugin)
+        return match["name"] if match else plugin
+    return str(getattr(plugin, "__name__", type(plugin).__name__))
+
+
+def split_references(text: str) -> list[str]:
+    """Split "rtgs,periodic:at=10:00,12:00,fluid" at the commas that start another name."""
+    parts = re.split(r",(?!\s*(?:[A-Za-z_][\w-]*\s*=|[\"']|[-+\d][\d:.e\]]*\s*(?:,|$)))", text)
+    return [part.strip() for part in parts if part.strip()]
+
+
+def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
+    """What "NAME[:OPTIONS]" or "FILE.py:NAME[:OPTIONS]" refers to, and those options."""
+    if match := _IN_FILE.fullmatch(reference):
+        return _from_file(Path(match["file"]), match["name"]), _options(match["options"] or "")
+    name, _, options = reference.partition(":")
+    if name in BUILT_IN[group]:
+        return BUILT_IN[group][name], _options(options)
+    if name not in (known := names(group)):
+        hint = "Add :NAME." if name.endswith(".py") else suggestion(name, known)
+        raise InputError(f"unknown name {name!r}. {hint} One of your own is FILE.py:NAME.")
+    try:
+        return known[name].load(), _options(options)
+    except Exception as error:
+        raise blame(f"loading {known[name].value}", error) from error
+
+
+def configured(plugin: Any, options: Mapping[str, Any]) -> Any:
+    """A class is made with the options. A function gets them after its first argument."""
+    if inspect.isclass(plugin):
+        if not hasattr(plugin, "model_fields"):
+            _check_options(plugin, options)
+        return guarded(f"{plugin.__name__}()", plugin, **options)
+    if callable(plugin):
+        _check_options(plugin, options, None)
+        return partial(plugin, **options) if options else plugin
+    if not hasattr(plugin, "prepare") or options:
+        raise InputError(f"{plugin!r:.60} is not a function or a class.")
+    return plugin
+
+
+def prepared(plugin: Any, setting: Any) -> Any:
+    """What `plugin.prepare(setting)` returns, or else the plug-in itself."""
+    ready = guarded("prepare()", plugin.prepare, setting) if hasattr(plugin, "prepare") else None
+    ready = plugin if ready is None else ready
+    if not callable(ready):
+        raise InputError(
+            "it cannot be called. Give it __call__, or return a function from prepare."
+        )
+    return ready
+
+
+def guarded(what: str, function: Any, /, *arguments: Any, **options: Any) -> Any:
+    try:
+        return function(*arguments, **options)
+    except (InputError, ValidationError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise blame(what, error) from error
+
+
+def _check_options(plugin: Any, options: Mapping[str, Any], *first: Any) -> None:
+    try:
+        signature = inspect.signature(plugin)
+    except ValueError:  # Some compiled functions have none.
+        return
+    try:
+        signature.bind(*first, **options)
+    except TypeError as error:
+        known = list(signature.parameters)[len(first) :]
+        if stray := [key for key in options if key not in known]:
+            raise InputError(f"unknown key {stray[0]!r}. {suggestion(stray[0], known)}") from None
+        raise InputError(f"{short_name(plugin)}{signature}: {error}.") from None
+
+
+def _options(text: str) -> dict[str, Any]:
+    options = {}
+    for option in filter(None, _NEXT_OPTION.split(text)):
+        key, equals, written = (part.strip() for part in option.partition("="))
+        if not equals:
+            raise InputError(f"write the option {option!r} as KEY=VALUE, as in periodic:every=6.")
+        value = parse_value(written)
+        if not isinstance(value, int | float | list | dict) and written[:1] not in "\"'":
+            # Unquoted text stays text, even where TOML would read a time. Commas make a list.
+            items = [item.strip() for item in written.strip("[]").split(",")]
+            value = items if len(items) > 1 else items[0]
+        options[key.replace("-", "_")] = value
+    return options
+
+
+def _from_file(path: Path, name: str) -> Any:
+    path = path.expanduser().resolve()
+    source = read_bytes(path)
+    # A name of our own making lets the file be called anything, even agents.py. It takes in the
+    # source, so that a notebook sees edits.
+    key = "netsim_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+    if key not in sys.modules:
+        module = sys.modules[key] = ModuleType(key)
+        module.__file__ = str(path)
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))  # For its neighbours; last, so it shadows nothing.
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except (Exception, SystemExit) as error:
+            del sys.modules[key]
+            raise blame(f"loading {path.name}", error) from error
+    defined = vars(sys.modules[key])
+    if name not in defined:
+        own = [word for word, thing in defined.items() if getattr(thing, "__module__", "") == key]
+        raise InputError(f"{path.name} has no {name!r}. {suggestion(name, own)}")
+    return defined[name]

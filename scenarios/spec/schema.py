@@ -1,0 +1,118 @@
+"""The keys of a scenario file."""
+
+import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    model_validator,
+)
+
+from netsim import OneOrMore, Options
+
+SCENARIO_FORMAT = 1
+MAX_DAYS = 10_000_000
+
+# TOML reads an unquoted 08:00:00 as a time.
+Time = Annotated[
+    str, BeforeValidator(lambda given: str(given) if isinstance(given, datetime.time) else given)
+]
+
+
+class DaySpec(Options):
+    open: Time | None = None
+    close: Time | None = None
+    periods: int | None = None
+    period: str | None = None
+
+    @model_validator(mode="after")
+    def _is_cut_one_way(self) -> Self:
+        if len(self._given("periods", "period")) > 1:
+            raise ValueError("give `periods` or `period`, not both.")
+        return self
+
+
+class NetworkSpec(Options):
+    kind: Literal["complete", "core-periphery", "scale-free", "edges", "graph"] = "complete"
+    banks: int | list[str] | None = None
+    core: int | None = None
+    links: int | None = None
+    seed: NonNegativeInt | None = None
+    edges: list[tuple[str, str] | tuple[str, str, float]] | None = None
+    path: str | None = None
+    graph: Any = None
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        fitting = {
+            "complete": {"banks"},
+            "core-periphery": {"banks", "core", "links", "seed"},
+            "scale-free": {"banks", "links", "seed"},
+            "edges": {"banks", "edges", "path"},
+            "graph": {"graph"},
+        }[self.kind]
+        if stray := sorted(self.model_fields_set - fitting - {"kind"}):
+            raise ValueError(f"`{stray[0]}` does not go with kind = {self.kind!r}.")
+        if self.kind == "edges" and len(self._given("edges", "path")) != 1:
+            raise ValueError("give either `edges` or the `path` of an edge list.")
+        return self
+
+
+class FlowSpec(Options):
+    """Any further key is an option of the flow's kind."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Any]
+
+    kind: Any
+    name: str | None = None
+    banks: Literal["each"] | OneOrMore[str] | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.__pydantic_extra__
+
+
+class FileFlow(Options):
+    """Replay a payments file, one date to a day."""
+
+    path: str
+
+
+class Debt(Options):
+    sender: str
+    receiver: str
+    amount: NonNegativeFloat
+
+
+class OpeningSpec(Options):
+    matrix: list[list[NonNegativeFloat]] | None = None
+    debts: tuple[Debt, ...] = ()
+
+
+class ScenarioSpec(Options):
+    format: int = SCENARIO_FORMAT
+    name: str | None = None
+    description: str = ""
+    decimals: int = Field(default=2, ge=0, le=12)
+    seed: NonNegativeInt = 0
+    days: int | None = Field(default=None, ge=1, le=MAX_DAYS)
+    policies: OneOrMore[str] | None = None
+    collectors: OneOrMore[str] = Field(default_factory=list)
+    day: DaySpec = DaySpec()
+    costs: dict[str, Any] = Field(default_factory=dict)
+    """Checked as `netsim.Costs`, once a payments file has had its defaults."""
+    network: NetworkSpec | None = None
+    opening: OpeningSpec = OpeningSpec()
+    flows: list[FlowSpec] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_a_known_format(cls, given: Any) -> Any:
+        if (version := given.get("format", SCENARIO_FORMAT)) != SCENARIO_FORMAT:
+            raise ValueError(f"format {version!r} is not known to this version. Upgrade netsim.")
+        return given

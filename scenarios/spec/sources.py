@@ -1,0 +1,73 @@
+"""Where a scenario comes from: a built-in name, a TOML file, a summary, or a payments file."""
+
+from __future__ import annotations
+
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netsim import InputError, suggestion
+from scenarios.files.text import decode, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BUILT_IN = Path(__file__).parents[1] / "builtin"
+SUMMARY_FORMAT = 1
+MAX_SCENARIO_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    keys: Mapping[str, Any]
+    folder: Path = field(default_factory=Path.cwd)
+    """What the scenario's paths are relative to."""
+    checksums: Mapping[str, str] = field(default_factory=dict)
+    """Of the input files, as they were when a summary was written."""
+
+
+def built_in() -> pd.DataFrame:
+    """The built-in scenarios: `name` and `description`."""
+    import pandas as pd
+
+    rows = [(name, open_source(name).keys["description"]) for name in _built_in_names()]
+    return pd.DataFrame(rows, columns=["name", "description"])
+
+
+def open_source(given: str | Path | Mapping[str, Any]) -> Source:
+    if isinstance(given, Mapping):
+        return Source("scenario", given)
+    if isinstance(given, str) and given in _built_in_names():
+        return Source(given, _read_keys(BUILT_IN / f"{given}.toml"))
+    path = Path(given).expanduser()
+    if not path.suffix and not path.is_file():
+        hint = suggestion(str(given), _built_in_names())
+        raise InputError(f"{str(given)!r} is neither a built-in scenario nor a file. {hint}")
+    if path.suffix.lower() not in (".toml", ".json"):
+        return Source(path.name, {"flows": [{"kind": "file", "path": str(path)}]})
+    keys, folder = _read_keys(path), path.absolute().parent
+    if path.suffix.lower() == ".toml":
+        return Source(path.name, keys, folder)
+    if not isinstance(keys, dict) or not isinstance(keys.get("definition"), dict):
+        raise InputError(f"{path} is not a summary.json of netsim. Scenarios are written in TOML.")
+    if keys.get("format") != SUMMARY_FORMAT:
+        raise InputError(f"{path} has format {keys.get('format')!r}. Upgrade netsim to open it.")
+    return Source(path.name, keys["definition"], folder, keys.get("inputs", {}))
+
+
+def _built_in_names() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+
+def _read_keys(path: Path) -> Any:
+    data = read_bytes(path, MAX_SCENARIO_BYTES)
+    language = path.suffix[1:].upper()
+    try:
+        text = decode(data).utf8.decode()
+        return json.loads(text) if language == "JSON" else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid {language}: {error}") from None

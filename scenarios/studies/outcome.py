@@ -1,0 +1,54 @@
+"""One policy's days, gathered into arrays as they finish."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import DayResult, Policy
+from netsim.arrays import Floats
+
+
+@dataclass
+class Outcome:
+    label: str
+    reference: Any
+    days: int
+    measures: dict[str, Floats] = field(default_factory=dict)
+    """By day."""
+    bank_measures: dict[str, Floats] = field(default_factory=dict)
+    """By day and bank."""
+    tables: dict[str, dict[int, pd.DataFrame]] = field(default_factory=lambda: defaultdict(dict))
+    descriptions: dict[str, None] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)
+    in_sample: bool = False
+
+    def describe(self, policy: Policy, in_sample: bool) -> None:
+        self.in_sample |= in_sample
+        if description := getattr(policy, "description", None):
+            self.descriptions[str(description)] = None
+
+    def add(self, day: int, result: DayResult) -> None:
+        for kept, new in (
+            (self.measures, result.measures),
+            (self.bank_measures, result.bank_measures),
+        ):
+            for name, value in new.items():
+                if name not in kept:
+                    kept[name] = np.full((self.days, *np.shape(value)), np.nan)
+                kept[name][day] = value
+        for name, table in result.tables.items():
+            self.tables[name][day] = table
+        self.warnings |= dict.fromkeys(result.warnings)
+
+    @property
+    def note(self) -> str:
+        """What the prepared policy says of itself, and whether it saw the day it was judged on."""
+        said = list(self.descriptions)
+        if len(said) > 1:
+            said = ["prepared for each day from the file's other days"]
+        return "; ".join(
+            said + ["in sample: prepared from the replayed day itself"] * self.in_sample
+        )

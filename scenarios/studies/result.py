@@ -1,0 +1,186 @@
+"""What `run` and `compare` return."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import Estimate, InputError
+from scenarios.files.output import check_writable, staged, write_csv
+from scenarios.spec.scenario import Scenario, checksums, input_files
+from scenarios.spec.sources import SUMMARY_FORMAT
+from scenarios.studies.outcome import Outcome
+from scenarios.wording import finding
+
+DETAIL = ("periods", "backlog", "payments")
+TABLES = ("days", "banks", *DETAIL)
+
+
+class Result:
+    """Its tables are pandas DataFrames with a `policy` column or index."""
+
+    def __init__(self, scenario: Scenario, outcomes: Sequence[Outcome]) -> None:
+        self.scenario = scenario
+        self._outcomes = {outcome.label: outcome for outcome in outcomes}
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each policy: each measure's mean over the days."""
+        return self._estimates("mean")
+
+    @cached_property
+    def ci95(self) -> pd.DataFrame:
+        """As `summary`, with half the width of each mean's 95% interval."""
+        return self._estimates("ci95")
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """A row for each policy and day."""
+        return self._stacked([pd.DataFrame({"date": self._dates} | o.measures) for o in self._all])
+
+    @cached_property
+    def banks(self) -> pd.DataFrame:
+        """A row for each policy, day and bank."""
+        banks = self.scenario.system.network.banks
+        keys = pd.MultiIndex.from_product([self._dates, banks], names=["date", "bank"])
+        tables = [{name: rows.ravel() for name, rows in o.bank_measures.items()} for o in self._all]
+        return self._stacked([pd.DataFrame(table, keys).reset_index() for table in tables])
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """A row for each policy, day and period."""
+        return self._detail("periods")
+
+    @cached_property
+    def backlog(self) -> pd.DataFrame:
+        """A row for each policy, day, period and bank."""
+        return self._detail("backlog")
+
+    @cached_property
+    def payments(self) -> pd.DataFrame:
+        """A row for each policy and payment."""
+        return self._detail("payments")
+
+    @property
+    def cheapest(self) -> str:
+        return str(self.summary["total_cost"].idxmin())
+
+    @property
+    def finding(self) -> str:
+        """The result in a sentence, with its uncertainty."""
+        costs = {o.label: Estimate.of(o.measures["total_cost"]) for o in self._all}
+        extra = {label: self.difference(label, self.cheapest) for label in costs}
+        return finding(costs, extra)
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """By policy: the schedule that it chose, and whether it was prepared in sample."""
+        return {outcome.label: outcome.note for outcome in self._all if outcome.note}
+
+    def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
+        """`policy` less `other`, paired day by day."""
+        first, second = (self._outcomes[label].measures[measure] for label in (policy, other))
+        return Estimate.of(first - second)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """A row for each policy: its total cost less the cheapest's, with the paired interval."""
+        rows = [self.difference(label, self.cheapest) for label in self._outcomes]
+        return pd.DataFrame(rows, index=self.summary.index)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        scenario = self.scenario
+        return {
+            "scenario": scenario.name,
+            "seed": scenario.seed,
+            "days": scenario.days,
+            "policies": {outcome.label: self._measures(outcome) for outcome in self._all},
+            "cheapest": self.cheapest,
+            "differences": {p: as_json(self.difference(p, self.cheapest)) for p in self._outcomes},
+            "notes": self.notes,
+            "assumptions": list(scenario.assumptions),
+            "warnings": list(dict.fromkeys(w for outcome in self._all for w in outcome.warnings)),
+        }
+
+    def save(self, folder: str | Path) -> None:
+        """Write summary.json, and a CSV file for each table. Needs `detail`."""
+        definition = {**self.scenario.definition, "policies": [o.reference for o in self._all]}
+        inputs = input_files(json.loads(to_json(definition)))
+        summary = {
+            "format": SUMMARY_FORMAT,
+            "version": version("interbank-netsim"),
+            **self.to_dict(),
+        }
+        summary |= {"definition": definition, "inputs": checksums(inputs)}
+        with staged(Path(folder), inputs) as stage:
+            for name in TABLES:
+                table = getattr(self, name)
+                alone = len(self._outcomes) == 1
+                write_csv(table.drop(columns="policy") if alone else table, stage / f"{name}.csv")
+            (stage / "summary.json").write_bytes(f"{to_json(summary)}\n".encode())
+
+    def __repr__(self) -> str:
+        return f"{self.finding}\n{self.summary.T}"
+
+    @property
+    def _all(self) -> list[Outcome]:
+        return list(self._outcomes.values())
+
+    @property
+    def _dates(self) -> list[str]:
+        days = self.scenario.days
+        return list(self.scenario.system.dates[:days]) or [str(day + 1) for day in range(days)]
+
+    def _estimates(self, part: str) -> pd.DataFrame:
+        rows = [
+            {n: getattr(Estimate.of(v), part) for n, v in o.measures.items()} for o in self._all
+        ]
+        return pd.DataFrame(rows, index=pd.Index(list(self._outcomes), name="policy"))
+
+    def _stacked(self, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        stacked = pd.concat(tables, ignore_index=True)
+        codes = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        labels = pd.Categorical.from_codes(codes, pd.Index(list(self._outcomes)))
+        stacked.insert(0, "policy", pd.Series(labels))
+        return stacked
+
+    def _detail(self, name: str) -> pd.DataFrame:
+        if name not in self._all[0].tables:
+            raise InputError(f"the table of {name} was not kept. Run with detail=True.")
+        days = range(self.scenario.days)
+        return self._stacked([pd.concat([o.tables[name][day] for day in days]) for o in self._all])
+
+    def _measures(self, outcome: Outcome) -> dict[str, Any]:
+        banks = {
+            bank: {n: as_json(Estimate.of(v[:, number])) for n, v in outcome.bank_measures.items()}
+            for number, bank in enumerate(self.scenario.system.network.banks)
+        }
+        return {n: as_json(Estimate.of(v)) for n, v in outcome.measures.items()} | {"banks": banks}
+
+
+def check_out(folder: Path, scenario: Scenario) -> None:
+    """Refuse before the run what `save` would refuse after it."""
+    names = ["summary.json", *(f"{name}.csv" for name in TABLES)]
+    check_writable(folder, names, input_files(scenario.definition))
+
+
+def as_json(estimate: Estimate) -> dict[str, float | None]:
+    return {
+        key: value if math.isfinite(value) else None for key, value in estimate._asdict().items()
+    }
+
+
+def to_json(data: Mapping[str, Any]) -> str:
+    """An object from Python, such as an agent, cannot be written. Its name stands in for it."""
+
+    def name(thing: Any) -> str:
+        return f"<Python object {getattr(thing, '__name__', type(thing).__name__)}>"
+
+    return json.dumps(data, indent=2, default=name)

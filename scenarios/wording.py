@@ -1,0 +1,50 @@
+"""Numbers and findings, as people read them."""
+
+import math
+from collections.abc import Mapping
+
+from netsim import Estimate
+
+_UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+
+
+def figure(value: float) -> str:
+    return estimate(Estimate(value, math.nan))
+
+
+def estimate(value: Estimate) -> str:
+    """About four digits, or as many as the interval supports, in a few columns."""
+    mean, ci95 = value
+    if not math.isfinite(mean):
+        return "-"
+    shown = [mean, ci95] if ci95 > 0 else [mean]
+    size = max(map(abs, shown))
+    if size == 0:
+        return "0"
+    if not 1e-5 <= size < 1e15:
+        return " ± ".join(f"{number:.{3 if len(shown) == 1 else 1}e}" for number in shown)
+    unit, suffix = next((u for u in _UNITS if size >= max(u[0], 1e7)), (1, ""))
+    decimals = 3 - math.floor(math.log10(size / unit))
+    if ci95 > 0:
+        first_digit = -math.floor(math.log10(ci95 / unit))
+        decimals = max(min(decimals, first_digit + 1), min(first_digit, decimals + 2))
+    elif float(mean / unit).is_integer():
+        decimals = 0
+    return " ± ".join(f"{number / unit:,.{max(0, decimals)}f}{suffix}" for number in shown)
+
+
+def finding(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str:
+    """Which policy is cheapest and by how much. `extra` is each cost less the cheapest, paired."""
+    best, *others = sorted(costs, key=lambda label: costs[label].mean)
+    if not others:
+        return f"{best} costs {estimate(costs[best])} a day."
+    tied = [label for label in others if extra[label].mean <= 1e-12 * costs[best].mean]
+    winners = " and ".join([best, *tied])
+    opening = f"{winners} {'are' if tied else 'is'} cheapest, at {estimate(costs[best])} a day"
+    if len(tied) == len(others):
+        return f"{winners} cost the same, {estimate(costs[best])} a day."
+    runner_up = next(label for label in others if label not in tied)
+    gap = extra[runner_up]
+    share = f"{100 * gap.mean / costs[runner_up].mean:.3g}%"
+    doubt = ", which is within the sampling error" if gap.ci95 >= gap.mean else ""
+    return f"{opening}: {estimate(gap)} ({share}) less than {runner_up}{doubt}."
