@@ -51,7 +51,8 @@ class Constant(Options):
         def draw(_: np.random.Generator, days: int) -> Floats:
             return np.broadcast_to(debts.amounts, (days, periods, len(debts.amounts)))
 
-        return PerPeriodAgent(system, debts, draw, levels(self.profile, periods))
+        certain = (debts.amounts[None], np.ones(1))
+        return PerPeriodAgent(system, debts, draw, levels(self.profile, periods), certain)
 
     def _from_positions(self, network: Network) -> Floats:
         """Debtors owe creditors in proportion, and the rest offsets evenly on two-way edges.
@@ -59,9 +60,7 @@ class Constant(Options):
         Any other matrix with these positions and this total has the same costs (Proposition 3.1).
         """
         Network.check_size(len(network), len(network) ** 2)
-        net = np.zeros(len(network))
-        for bank, position in (self.net_positions or {}).items():
-            net[network.number(bank)] = position
+        net = network.by_bank(self.net_positions)
         owed, due = np.maximum(net, 0), np.maximum(-net, 0)
         slack = 1e-9 * owed.sum()
         if abs(net.sum()) > slack:

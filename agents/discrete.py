@@ -39,4 +39,5 @@ class Discrete(Options):
         def draw(rng: np.random.Generator, days: int) -> Floats:
             return amounts[rng.choice(len(chances), (days, periods), p=chances)]
 
-        return PerPeriodAgent(system, Debts(senders, receivers, chances @ amounts), draw)
+        mean = Debts(senders, receivers, chances @ amounts)
+        return PerPeriodAgent(system, mean, draw, choices=(amounts, chances))

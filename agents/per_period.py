@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netsim import Debts, Desk, InputError, PeriodTotals, System
+from netsim import Debts, Desk, InputError, Outcomes, PeriodTotals, Stream, System
 
 Floats = NDArray[np.float64]
 Draw = Callable[[np.random.Generator, int], Floats]
@@ -21,12 +21,22 @@ MAX_AMOUNTS_PER_DAY = 100_000_000
 class PerPeriodAgent:
     """Stamps each period's debts at its start, so just after its decision."""
 
+    independent_periods = True
+
     def __init__(
-        self, system: System, mean: Debts, draw: Draw, level: Floats | None = None
+        self,
+        system: System,
+        mean: Debts,
+        draw: Draw,
+        level: Floats | None = None,
+        choices: tuple[Floats, Floats] | None = None,
     ) -> None:
-        """`mean` has the edges and their mean amounts. `level` scales each period."""
+        """`mean` has the edges and their mean amounts, and `level` scales each period.
+
+        `choices` are all the rows of amounts that `draw` can give, with their probabilities.
+        """
         self.senders, self.receivers = mean.senders, mean.receivers
-        self._mean, self._draw = mean, draw
+        self._mean, self._draw, self._choices, self._money = mean, draw, choices, system.money
         self._level = np.ones(system.clock.periods) if level is None else level
         self._banks = len(system.network)
         size = system.clock.periods * len(mean.amounts)
@@ -39,11 +49,7 @@ class PerPeriodAgent:
         self._last_block: tuple[Any, Floats] = (None, np.empty(0))
 
     def __call__(self, desk: Desk) -> None:
-        block, day = divmod(desk.day, self._days_per_block)
-        if self._last_block[0] != (desk.stream, block):
-            drawn = self._draw(desk.stream.generator(block), self._days_per_block)
-            self._last_block = ((desk.stream, block), drawn * self._level[:, None])
-        amounts = self._last_block[1][day]
+        (amounts,) = self.amounts(desk.stream, range(desk.day, desk.day + 1))
         period, edge = np.nonzero(amounts)
         desk.pay(
             self.receivers[edge],
@@ -51,6 +57,24 @@ class PerPeriodAgent:
             sender=self.senders[edge],
             at=desk.clock.starts[period],
         )
+
+    def amounts(self, stream: Stream, days: range) -> Floats:
+        parts, size = [], self._days_per_block
+        for block in range(days.start // size, (days.stop - 1) // size + 1):
+            key, drawn = self._last_block
+            if key != (stream, block):
+                drawn = self._draw(stream.generator(block), size) * self._level[:, None]
+                self._last_block = ((stream, block), drawn)
+            parts.append(drawn[max(0, days.start - block * size) : days.stop - block * size])
+        return np.concatenate(parts)
+
+    def outcomes(self, period: int) -> Outcomes | None:
+        if self._choices is None:
+            return None
+        rows, probabilities = self._choices
+        rows = self._money.to_minor(rows * self._level[period]) / self._money.scale
+        net = [self._mean._replace(amounts=row).net_positions(self._banks) for row in rows]
+        return Outcomes(np.array(net), rows.sum(axis=1), probabilities)
 
     def mean_flows(self) -> PeriodTotals:
         net = self._mean.net_positions(self._banks)

@@ -27,6 +27,8 @@ class Poisson(Options):
 
 
 class _PoissonAgent:
+    independent_periods = True
+
     def __init__(self, options: Poisson, system: System) -> None:
         self._options, self._network = options, system.network
         network, periods = system.network, system.clock.periods

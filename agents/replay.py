@@ -25,6 +25,12 @@ class Replay:
         self.payments = payments
         self.dates = tuple(payments["date"].unique() if dates is None else dates)
 
+    def checksum(self) -> list[int]:
+        """Tells one set of payments from another, whatever the order of their rows."""
+        cents = np.rint(self.payments["amount"].to_numpy(float) % 1e9 * 100).astype(np.int64)
+        times = self.payments["time"].to_numpy("timedelta64[us]").view(np.int64)
+        return [len(self.dates), len(times), int(cents.sum()), int((cents * times).sum())]
+
     def prepare(self, system: System) -> Agent:
         table = self.payments
 
@@ -68,6 +74,8 @@ class _Resampler:
 
     Each payment keeps its time, so the periods are independent and have the known days' means.
     """
+
+    independent_periods = True
 
     def __init__(self, known: list[_Payments], system: System) -> None:
         self._known, self._clock, self._banks = known, system.clock, len(system.network)

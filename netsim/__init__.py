@@ -15,7 +15,8 @@ from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.money import Money
 from netsim.model.network import Network
-from netsim.model.system import Agent, Debts, Flow, PeriodTotals, System
+from netsim.model.streams import Stream
+from netsim.model.system import Agent, Debts, Flow, Outcomes, PeriodTotals, System
 from netsim.options import OneOrMore, Options
 
 __all__ = [
@@ -38,11 +39,13 @@ __all__ = [
     "Network",
     "OneOrMore",
     "Options",
+    "Outcomes",
     "PeriodRecord",
     "PeriodTotals",
     "PluginError",
     "Policy",
     "State",
+    "Stream",
     "System",
     "simulate",
     "suggestion",

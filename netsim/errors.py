@@ -27,7 +27,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {folded[nearest[0]]!r}?"
     if not words:
         return "None is expected here."
-    return f"Known: {', '.join(words[:12])}{', ...' if len(words) > 12 else ''}."
+    return f"Known: {', '.join(words[:20])}{', ...' if len(words) > 20 else ''}."
 
 
 def blame(plugin: str, error: BaseException) -> PluginError:

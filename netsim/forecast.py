@@ -1,20 +1,19 @@
 """What a policy may know beforehand: the system, and flows like those it will be judged on."""
 
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import simpy
 
 from netsim.arrays import read_only
-from netsim.engine.day import Day
-from netsim.engine.simulate import run_day
+from netsim.engine.totals import Drawn, draw_totals, per_period_agents
 from netsim.model.streams import Stream
-from netsim.model.system import Debts, Flow, KnowsMeans, PeriodTotals, Recorded, System
+from netsim.model.system import Flow, KnowsMeans, Outcomes, PeriodTotals, Recorded, System
 
 DAYS_TO_ESTIMATE_MEANS = 200
+MOST_OUTCOMES = 10_000
 
 
 class Forecast:
@@ -26,33 +25,75 @@ class Forecast:
 
     def __init__(self, system: System, seed: int = 0, judged_days: Collection[int] = ()) -> None:
         self.clock, self.network, self.costs = system.clock, system.network, system.costs
+        self.money = system.money
         self.opening_positions = system.opening_debts.net_positions(len(system.network))
         self.opening_debt = float(system.opening_debts.amounts.sum())
+        self.stream = Stream(seed).child("forecast")
         self.reads = 0
         """How often the flows were consulted."""
         self.agents_react = False
         """Whether an agent has looked at a position in any day drawn so far."""
         recorded = range(len(system.dates))
-        others = [day for day in recorded if day not in judged_days]
-        self.in_sample = bool(recorded) and not others
-        self._known_days = others or recorded
+        self.known_days = [day for day in recorded if day not in judged_days] or list(recorded)
+        self.in_sample = any(day in judged_days for day in self.known_days)
         self._actual = system
-        self._stream = Stream(seed).child("forecast")
 
     def mean_flows(self) -> PeriodTotals:
         """Exact for the agents that know their means, and estimated for the others."""
         self.reads += 1
         return self._means
 
-    def draw(self, days: int, purpose: str = "") -> Iterator[PeriodTotals]:
-        """Drawn days, one at a time. Each `purpose` has independent days of its own."""
+    def draw(self, days: range, purpose: str = "") -> PeriodTotals:
+        """Drawn days, by day first. Each `purpose` has independent days of its own."""
         self.reads += 1
-        return self._draw(self._system, days, purpose)
+        return self._draw(self.system, days, purpose).totals
+
+    def outcomes(self, period: int) -> Outcomes | None:
+        """The period's exact distribution, where every flow has a short one."""
+        agents = per_period_agents(self.system, self.stream)
+        if len(agents) < len(self.system.flows):
+            return None
+        self.reads += 1
+        joint = Outcomes(np.zeros((1, len(self.network))), np.zeros(1), np.ones(1))
+        for agent, _ in agents:
+            own = agent.outcomes(period)
+            if own is None or len(own.gross) * len(joint.gross) > MOST_OUTCOMES:
+                return None
+            joint = Outcomes(
+                (joint.net[:, None] + own.net).reshape(-1, len(self.network)),
+                np.add.outer(joint.gross, own.gross).ravel(),
+                np.outer(joint.probabilities, own.probabilities).ravel(),
+            )
+        return joint
 
     @cached_property
-    def _system(self) -> System:
+    def obligations_per_day(self) -> int:
+        """In one drawn day, which tells what drawing will cost."""
+        return self._draw(self.system, range(1), "size").obligations
+
+    @property
+    def independent_periods(self) -> bool:
+        """Whether every flow says that its periods are independent."""
+        flows = self.system.flows
+        return all(f.independent or getattr(f.agent, "independent_periods", False) for f in flows)
+
+    @property
+    def signature(self) -> dict[str, Any]:
+        """All that a solved policy depends on, as plain data. Saved policies hold a copy."""
+        return {
+            "banks": list(self.network.banks),
+            "network": self.network.checksum(),
+            "day": [self.clock.open, self.clock.close, self.clock.periods],
+            "costs": self.costs.model_dump(mode="json", exclude_defaults=True),
+            "opening debts": [self.opening_debt, *self.opening_positions.tolist()],
+            "flows": sorted([f.signature or f.name, f.bank or ""] for f in self._actual.flows),
+        }
+
+    @cached_property
+    def system(self) -> System:
+        """With stand-ins for recorded flows."""
         flows = [
-            replace(flow, agent=flow.agent.stand_in(self._known_days))
+            replace(flow, agent=flow.agent.stand_in(self.known_days))
             if isinstance(flow.agent, Recorded)
             else flow
             for flow in self._actual.flows
@@ -63,46 +104,26 @@ class Forecast:
     def _means(self) -> PeriodTotals:
         known: list[PeriodTotals] = []
         unknown: list[Flow] = []
-        for flow in self._system.flows:
+        for flow in self.system.flows:
             if isinstance(flow.agent, KnowsMeans) and flow.bank is None:
                 known.append(flow.agent.mean_flows())
             else:
                 unknown.append(flow)
         parts = [*known, self._estimate_means(unknown)]
         if known and self.agents_react:  # They may be reacting to the known flows too.
-            parts = [self._estimate_means(self._system.flows)]
+            parts = [self._estimate_means(self.system.flows)]
         return PeriodTotals(*(read_only(np.sum(part, axis=0)) for part in zip(*parts, strict=True)))
 
     def _estimate_means(self, flows: Sequence[Flow]) -> PeriodTotals:
         net, gross = np.zeros((self.clock.periods, len(self.network))), np.zeros(self.clock.periods)
-        days = DAYS_TO_ESTIMATE_MEANS if flows else 0
-        for drawn in self._draw(replace(self._system, flows=flows), days, "means"):
-            net += drawn.net / days
-            gross += drawn.gross / days
+        system, days = replace(self.system, flows=flows), DAYS_TO_ESTIMATE_MEANS
+        for day in range(days if flows else 0):
+            drawn = self._draw(system, range(day, day + 1), "means").totals
+            net += drawn.net[0] / days
+            gross += drawn.gross[0] / days
         return PeriodTotals(net, gross)
 
-    def _draw(self, system: System, days: int, purpose: str) -> Iterator[PeriodTotals]:
-        stream = self._stream.child(purpose)
-        for number in range(days):
-            day = Day(system, number)
-            opening_rows = day.ledger.count
-            run_day(day, _clear_every_period(day), stream)
-            self.agents_react |= day.agents_reacted
-            new = day.ledger.obligations.rows(slice(opening_rows, None))
-            debts = Debts(new.sender, new.receiver, new.amount / system.money.scale)
-            shape = (self.clock.periods, len(self.network))
-            yield PeriodTotals.of(debts, self.clock.period_of(new.time), shape)
-
-
-def _clear_every_period(day: Day) -> Generator[simpy.Event, Any, None]:
-    clock = day.system.clock
-    day.ledger.clear(day.now)
-    yield day.env.timeout(0)  # Let the agents start.
-    # With no agent left to wake, there is nobody to see the clearings.
-    for start in clock.starts[1:].tolist():
-        if day.env.peek() == simpy.core.Infinity:
-            break
-        yield day.first_at(start)
-        day.book_until(start)
-        day.ledger.clear(start)
-    day.book_until(clock.close + 1)
+    def _draw(self, system: System, days: range, purpose: str) -> Drawn:
+        drawn = draw_totals(system, self.stream.child(purpose), days)
+        self.agents_react |= drawn.agents_reacted
+        return drawn

@@ -29,6 +29,8 @@ class Options(BaseModel):
                 if key not in cls.model_fields:
                     hint = suggestion(str(key), cls.model_fields)
                     raise ValueError(f"unknown key {key!r}. {hint}")
+                if isinstance(given[key], bool) and cls.model_fields[key].annotation is not bool:
+                    raise ValueError(f"`{key}` cannot be true or false.")
         return given
 
     def _given(self, *keys: str) -> list[str]:

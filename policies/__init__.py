@@ -5,6 +5,21 @@ A policy is a function of a `netsim.State`. The classes are sets of options, who
 """
 
 from policies.fluid import Fluid, FluidClosedForm
+from policies.hindsight import Hindsight
+from policies.optimal.certificate import Certificate
+from policies.optimal.solved import SolvedPolicy
+from policies.optimal.solver import Optimal
 from policies.simple import Periodic, Threshold, end_of_day, rtgs
 
-__all__ = ["Fluid", "FluidClosedForm", "Periodic", "Threshold", "end_of_day", "rtgs"]
+__all__ = [
+    "Certificate",
+    "Fluid",
+    "FluidClosedForm",
+    "Hindsight",
+    "Optimal",
+    "Periodic",
+    "SolvedPolicy",
+    "Threshold",
+    "end_of_day",
+    "rtgs",
+]

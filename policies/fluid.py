@@ -7,8 +7,9 @@ also where the means vary over the day, and for steady ones gives the paper's tw
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from netsim import Forecast, Options, Policy
+from netsim import Costs, Forecast, Options, PeriodTotals, Policy
 from policies.schedule import Schedule, cycle_ratio
 
 
@@ -16,7 +17,7 @@ class Fluid(Options):
     """The best schedule for the mean flows (the paper's Policy 3)."""
 
     def prepare(self, forecast: Forecast) -> Policy:
-        return best_schedule(forecast)
+        return best_schedule(forecast, forecast.mean_flows(), forecast.costs)
 
 
 class FluidClosedForm(Options):
@@ -27,25 +28,26 @@ class FluidClosedForm(Options):
         return Schedule.every(max(1, cycle), forecast.clock.periods)
 
 
-def best_schedule(forecast: Forecast) -> Schedule:
-    costs, periods = forecast.costs, forecast.clock.periods
-    means = forecast.mean_flows()
+def best_schedule(forecast: Forecast, flows: PeriodTotals, costs: Costs) -> Schedule:
+    """The cheapest times to clear all on a day of known flows. A cap on net debt is ignored."""
+    periods = forecast.clock.periods
     # Node 0 is the opening, and node k + 1 the moment just after a clearing in period k.
     net = np.cumsum(
-        [0 * forecast.opening_positions, forecast.opening_positions, *means.net], axis=0
+        [0 * forecast.opening_positions, forecast.opening_positions, *flows.net], axis=0
     )
-    gross = np.cumsum([0, forecast.opening_debt, *means.gross])
+    gross = np.cumsum([0, forecast.opening_debt, *flows.gross])
     close = periods + 1
     to_go, following = np.zeros(close + 1), np.full(close + 1, close)
     for node in reversed(range(close)):
         debt = gross[node + 1 :] - gross[node]
-        debt = debt[: _longest_cycle(debt, forecast)]
+        debt = debt[: _longest_cycle(debt, costs)]
         ends = slice(node + 1, node + 1 + len(debt))
         net_debt = np.maximum(net[ends] - net[node], 0).sum(axis=1)
-        clearing = costs.setup * (debt > 0) + costs.coordination * net_debt
+        clearing = costs.setup * (debt > 0) + costs.coordination_cost(net_debt)
         if ends.stop > close:
             clearing[-1] = 0
-        cost = costs.liquidity * (np.cumsum(debt) - debt) + clearing + to_go[ends]
+        holding = costs.liquidity_cost(debt)
+        cost = np.cumsum(holding) - holding + clearing + to_go[ends]
         # Of equally good ones the shortest, which puts the long cycles last, as the paper does.
         good = cost <= cost.min() * (1 + 1e-11)
         useful = good & (debt > 0)
@@ -58,13 +60,12 @@ def best_schedule(forecast: Forecast) -> Schedule:
     return Schedule(chosen, periods)
 
 
-def _longest_cycle(debt: np.ndarray, forecast: Forecast) -> int:
+def _longest_cycle(debt: NDArray[np.float64], costs: Costs) -> int:
     """A cycle that holds `debt[k]` for so long that clearing it at once pays can be ignored.
 
     An extra clearing costs at most K + 2 beta_c D, and saves beta_l D in every later period.
     """
-    costs = forecast.costs
-    saving = costs.liquidity * debt
+    saving = min(costs.liquidity_rates) * debt
     pays = saving > 0
-    wait = (costs.setup + 2 * costs.coordination * debt[pays]) / saving[pays]
+    wait = (costs.setup + 2 * max(costs.coordination_rates) * debt[pays]) / saving[pays]
     return int(np.min(np.flatnonzero(pays) + wait + 2, initial=len(debt)))

@@ -35,7 +35,7 @@ class Periodic(Options):
             raise ValueError("`every` must be 1 or more.")
         return self
 
-    def prepare(self, forecast: Forecast) -> Policy:
+    def prepare(self, forecast: Forecast) -> Schedule:
         clock = forecast.clock
         if self.at is not None:
             return Schedule(map(clock.period_at, self.at), clock.periods)

@@ -8,9 +8,25 @@ if TYPE_CHECKING:
     from scenarios.spec.scenario import Scenario, load
     from scenarios.spec.sources import built_in
     from scenarios.studies.comparison import compare, run
+    from scenarios.studies.paper import Reproduction, reproduce
     from scenarios.studies.result import Result
+    from scenarios.studies.setup_range import setup_range
+    from scenarios.studies.solution import Solution, solve
 
-__all__ = ["Result", "Scenario", "built_in", "compare", "load", "read_payments", "run"]
+__all__ = [
+    "Reproduction",
+    "Result",
+    "Scenario",
+    "Solution",
+    "built_in",
+    "compare",
+    "load",
+    "read_payments",
+    "reproduce",
+    "run",
+    "setup_range",
+    "solve",
+]
 
 # Imported on first use, so that `netsim --help` waits for neither NumPy nor pandas.
 _HOMES = {
@@ -21,6 +37,11 @@ _HOMES = {
     "load": "spec.scenario",
     "read_payments": "files.payments",
     "run": "studies.comparison",
+    "Reproduction": "studies.paper",
+    "reproduce": "studies.paper",
+    "setup_range": "studies.setup_range",
+    "Solution": "studies.solution",
+    "solve": "studies.solution",
 }
 
 

@@ -48,3 +48,7 @@ def finding(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str
     share = f"{100 * gap.mean / costs[runner_up].mean:.3g}%"
     doubt = ", which is within the sampling error" if gap.ci95 >= gap.mean else ""
     return f"{opening}: {estimate(gap)} ({share}) less than {runner_up}{doubt}."
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -31,7 +31,10 @@ def system(*agents, banks="ABC", periods=4, costs=(5, 1, 0.5), opening=None, dec
     return System(
         Clock(OPEN, OPEN + periods * PERIOD, periods),
         more.pop("network", None) or Network.complete(list(banks)),
-        Costs(**dict(zip(("setup", "liquidity", "coordination"), costs, strict=True))),
+        Costs(
+            **dict(zip(("setup", "liquidity", "coordination"), costs, strict=True)),
+            **more.pop("more_costs", {}),
+        ),
         flows,
         Money(decimals),
         **more,

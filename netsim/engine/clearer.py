@@ -1,5 +1,6 @@
 """The clearer: the paper's loop, in the paper's order."""
 
+import math
 from collections.abc import Callable, Generator
 from typing import Any
 
@@ -12,7 +13,7 @@ from netsim.engine.policy import ClearTo, Policy, State
 from netsim.errors import InputError, blame
 from netsim.measures.records import PeriodRecord
 from netsim.settlement.ledger import Settled
-from netsim.settlement.partial import allowed_positions
+from netsim.settlement.partial import allowed_positions, within_cap
 
 
 def clearer_process(
@@ -43,6 +44,7 @@ def _state(day: Day, period: int, periods_since_clearing: int) -> State:
         net_debt=int(net_debt(positions)) / scale,
         net_positions=read_only(positions / scale),
         backlog=read_only(ledger.owed / scale),
+        cap_left=_cap_left(day) / scale,
         _system=day.system,
         _debts=ledger.debts_now(),
     )
@@ -63,7 +65,17 @@ def _carry_out(policy: Policy, state: State, day: Day) -> Settled:
             )
     except (Exception, SystemExit) as error:
         raise blame(f"the decision in period {state.period} of day {day.date}", error) from error
-    return ledger.clear(day.now, keep) if decision else Settled(0, 0)
+    if not decision:
+        return Settled(0, 0)
+    if system.costs.net_debt_cap is not None:
+        keep = within_cap(ledger.net_positions, keep, _cap_left(day))
+    return ledger.clear(day.now, keep)
+
+
+def _cap_left(day: Day) -> float:
+    """In minor units."""
+    cap = day.system.costs.net_debt_cap
+    return math.inf if cap is None else round(cap * day.system.money.scale) - day.ledger.net_funds
 
 
 def _record(day: Day, state: State, settled: Settled) -> PeriodRecord:
@@ -77,6 +89,6 @@ def _record(day: Day, state: State, settled: Settled) -> PeriodRecord:
         debt=debt,
         backlog=read_only(day.ledger.owed / scale),
         setup_cost=costs.setup * (settled.value > 0),
-        coordination_cost=costs.coordination * net_funds,
-        liquidity_cost=costs.liquidity * debt,
+        coordination_cost=costs.coordination_cost(net_funds),
+        liquidity_cost=costs.liquidity_cost(debt),
     )

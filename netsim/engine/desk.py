@@ -1,6 +1,8 @@
 """An agent's place in the day: what it can see, and how it hands over obligations."""
 
+import math
 from collections.abc import Generator
+from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.engine.day import Day
 from netsim.errors import InputError, blame
-from netsim.model.clock import format_time, parse_duration
+from netsim.model.clock import SECOND, format_time, parse_duration
 from netsim.model.streams import Stream
 from netsim.model.system import Flow
 
@@ -67,9 +69,14 @@ class Desk:
         """Yield this to sleep until just after the next period's decision."""
         return self._day.env.timeout(int(self.clock.starts[self.period + 1]) - self.now)
 
-    def wait(self, duration: str) -> simpy.Event:
-        """Yield this to sleep for a time such as "90s"."""
-        return self._day.env.timeout(parse_duration(duration))
+    def wait(self, duration: str | float | timedelta) -> simpy.Event:
+        """Yield this to sleep for a time such as "90s", or for a number of seconds."""
+        if isinstance(duration, str):
+            return self._day.env.timeout(parse_duration(duration))
+        seconds = duration.total_seconds() if isinstance(duration, timedelta) else duration
+        if not seconds > 0:
+            raise InputError(f"an agent must wait for more than 0 seconds, not {seconds}.")
+        return self._day.env.timeout(math.ceil(seconds * SECOND))
 
     def pay(
         self,
@@ -100,7 +107,7 @@ class Desk:
     def _ticks(self, at: ArrayLike | None) -> Ints:
         times = np.asarray(self.now if at is None else at)
         if times.dtype.kind in "UO":
-            return np.asarray(np.vectorize(self.clock.tick, otypes=[np.int64])(times))
+            return np.asarray(np.vectorize(self.clock.tick, otypes=[np.int64])(times.astype(str)))
         if times.size and times.dtype.kind not in "iu":
             raise InputError('`at` must be a time such as "09:30", or a whole number of ticks.')
         return times.astype(np.int64, copy=False)

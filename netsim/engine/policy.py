@@ -37,6 +37,8 @@ class State:
     """b: what each bank owes, less what it is due, in the order of `banks`."""
     backlog: Floats
     """What each bank owes."""
+    cap_left: float
+    """The net debt that may still be cleared today. Infinite where there is no cap."""
     _system: System = field(repr=False)
     _debts: Callable[[], MinorDebts] = field(repr=False)
 

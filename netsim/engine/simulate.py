@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
 import simpy
 
 from netsim.arrays import Floats
@@ -30,6 +29,7 @@ class DayResult:
     date: str
     measures: dict[str, float] = field(default_factory=dict)
     bank_measures: dict[str, Floats] = field(default_factory=dict)
+    agents_reacted: bool = False
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """With `detail`: "periods", "backlog" and "payments"."""
@@ -56,10 +56,10 @@ def simulate(
                 raise blame(f"collector {type(collector).__name__!r}", error) from error
 
     today = Day(system, day)
-    result = DayResult(today.date)
-    run_day(today, clearer_process(today, policy, observe), Stream(seed).child("judged"))
+    date = today.date
+    run_day(today, clearer_process(today, policy, observe), Stream.judged(seed))
 
-    closed = ClosedDay(today)
+    closed, result = ClosedDay(today), DayResult(date, agents_reacted=today.agents_reacted)
     for collector in watching:
         try:
             _add_measures(result, collector, closed)
@@ -97,8 +97,11 @@ def _made(make: Callable[[], Collector]) -> Collector:
 
 
 def _add_measures(result: DayResult, collector: Collector, day: ClosedDay) -> None:
-    for name, value in collector.measures(day).items():
-        values = np.array(value, dtype=float)
+    measures = collector.measures(day)
+    if not isinstance(measures, Mapping) or not all(isinstance(name, str) for name in measures):
+        raise InputError("`measures` must return a dict, with the measures' names as its keys.")
+    for name, value in measures.items():
+        values = day.system.network.by_bank(value)
         taken = result.bank_measures if values.ndim else result.measures
         if name in taken or name in ("policy", "date", "bank", "banks"):
             raise InputError(f"the name {name!r} is taken. Give the measure another.")

@@ -93,8 +93,8 @@ class Clock:
         span = self.close - self.open
         periods, rest = divmod(parse_duration(duration) * self.periods, span)
         if rest:
-            seconds = span / self.periods / SECOND
-            raise InputError(f"{duration} is not a whole number of periods of {seconds:g} seconds.")
+            length = f"{span / self.periods / MINUTE:g}min"
+            raise InputError(f"{duration} is not a whole number of periods of {length}.")
         return periods
 
     def __str__(self) -> str:

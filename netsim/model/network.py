@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -105,10 +106,23 @@ class Network:
         if given.dtype.kind not in "iu":
             found = [self.number(bank) for bank in given.ravel().tolist()]
             return np.array(found, dtype=np.int32).reshape(given.shape)
+        if not isinstance(banks, np.ndarray):
+            for number in given.ravel().tolist():
+                if self._numbers.get(str(number), number) != number:
+                    raise InputError(f'{number} could be a name or a place. Write "{number}".')
         if given.size and not 0 <= given.min() <= given.max() < len(self):
             wrong = given.min() if given.min() < 0 else given.max()
             raise InputError(f"unknown bank number {wrong}. They run from 0 to {len(self) - 1}.")
         return given.astype(np.int32, copy=False)
+
+    def by_bank(self, values: Any) -> Floats:
+        """Values in the banks' order. A dict or a Series goes by name, the rest being 0."""
+        if hasattr(values, "items") and all(isinstance(key, str) for key, _ in values.items()):
+            ordered = np.zeros(len(self))
+            for bank, value in values.items():
+                ordered[self.number(bank)] = value
+            return ordered
+        return np.array(values, dtype=float)
 
     def has_edges(self, senders: Indices, receivers: Indices) -> Bools:
         if len(self._keys) == len(self) * (len(self) - 1):
@@ -120,6 +134,10 @@ class Network:
         number = self.number(bank)
         first, end = np.searchsorted(self.senders, [number, number + 1])
         return tuple(self.banks[receiver] for receiver in self.receivers[first:end])
+
+    def checksum(self) -> str:
+        edges = self._keys.astype("<i8").tobytes() + self.weights.astype("<f8").tobytes()
+        return hashlib.sha256(edges).hexdigest()
 
     def _key(self, senders: ArrayLike, receivers: ArrayLike) -> Indices:
         return np.asarray(senders, np.int64) * len(self) + np.asarray(receivers, np.int64)

@@ -11,6 +11,11 @@ class Stream:
     seed: int
     path: tuple[int, ...] = ()
 
+    @classmethod
+    def judged(cls, seed: int) -> "Stream":
+        """Of the days on which policies are judged."""
+        return cls(seed).child("judged")
+
     def child(self, name: str) -> "Stream":
         """An independent stream. It goes by name, so that adding a sibling does not move it."""
         digest = hashlib.blake2b(name.encode(errors="replace"), digest_size=8).digest()

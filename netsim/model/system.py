@@ -44,7 +44,7 @@ class PeriodTotals(NamedTuple):
     """New debts, reduced to all that the costs depend on (the paper's Proposition 3.1)."""
 
     net: Floats
-    """Owed minus due, by period and bank."""
+    """Owed minus due, by period and bank. For many days, by day first."""
     gross: Floats
     """The sum of all new debts, by period."""
 
@@ -54,6 +54,31 @@ class PeriodTotals(NamedTuple):
         rows, size = periods * shape[1], shape[0] * shape[1]
         net = Debts(rows + debts.senders, rows + debts.receivers, debts.amounts).net_positions(size)
         return cls(net.reshape(shape), sum_by(periods, debts.amounts, shape[0]))
+
+
+class Outcomes(NamedTuple):
+    """All that one period can bring, where that is a short list."""
+
+    net: Floats
+    """By outcome and bank."""
+    gross: Floats
+    probabilities: Floats
+
+
+@runtime_checkable
+class PerPeriod(Protocol):
+    """An agent that puts an amount on each of its edges at the start of each period.
+
+    Many of its days can be drawn at once, with no SimPy run.
+    """
+
+    senders: Indices
+    receivers: Indices
+
+    def amounts(self, stream: Stream, days: range) -> Floats:
+        """By day, period and edge."""
+
+    def outcomes(self, period: int) -> Outcomes | None: ...
 
 
 @runtime_checkable
@@ -82,6 +107,10 @@ class Flow:
     agent: Agent
     bank: str | None = None
     """The one bank that it acts for. None: any bank."""
+    independent: bool = False
+    """Whether its periods are known to be independent. An agent can also say so itself."""
+    signature: str = ""
+    """Tells flows of one name apart by their options, so that a saved policy knows its own."""
 
     def stream(self, days: Stream) -> Stream:
         own = days.child(self.name)

@@ -27,6 +27,7 @@ class Ledger:
 
     def __init__(self, banks: int) -> None:
         self.count = 0
+        self.net_funds = 0
         self.owed = np.zeros(banks, np.int64)
         self.due = np.zeros(banks, np.int64)
         self.net_outflow = np.zeros(banks, np.int64)
@@ -87,7 +88,9 @@ class Ledger:
         self._first_new_row = self.count
         self.net_outflow += moved
         np.maximum(self.peak_net_debit, self.net_outflow, out=self.peak_net_debit)
-        return Settled(debt - int(self.owed.sum()), int(net_debt(moved)))
+        settled = Settled(debt - int(self.owed.sum()), int(net_debt(moved)))
+        self.net_funds += settled.net_funds
+        return settled
 
     def _settle_oldest_first(self, now: int) -> None:
         """Each bank's newest payments stay open, as many as cover what it still owes."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim.arrays import Indices, Ints
+from netsim.arrays import Indices, Ints, net_debt
 from netsim.errors import InputError
 from netsim.model.money import Money
 from netsim.model.network import Network
@@ -33,11 +33,7 @@ def allowed_positions(
     wanted: ArrayLike | Mapping[str, float], current: Ints, network: Network, money: Money
 ) -> Ints:
     """`wanted` in minor units, once it is known to keep the paper's constraints (2e) and (3a)."""
-    if isinstance(wanted, Mapping):
-        target = np.zeros(len(network))
-        target[[network.number(bank) for bank in wanted]] = list(wanted.values())
-    else:
-        target = np.asarray(wanted, dtype=float)
+    target = network.by_bank(wanted)
     if target.shape != current.shape:
         raise InputError(f"ClearTo needs a net position for each of the {len(network)} banks.")
 
@@ -54,6 +50,14 @@ def allowed_positions(
     if abs(exact.sum()) > slack.sum():
         raise InputError(f"the net positions to keep sum to {target.sum():.15g}, and not to 0.")
     return balanced(np.clip(np.rint(exact).astype(np.int64), low, high))
+
+
+def within_cap(current: Ints, keep: Ints | None, cap_left: float) -> Ints | None:
+    """The positions to keep, once every bank's share is scaled down to what the cap allows."""
+    moved = current if keep is None else current - keep
+    if net_debt(moved) <= cap_left:
+        return keep
+    return current - balanced((moved * (cap_left / net_debt(moved))).astype(np.int64))
 
 
 def balanced(positions: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 import typer
 
-from scenarios.cli import simulating
+from scenarios.cli import simulating, solving
 
 app = typer.Typer(
     help="Simulate an interbank payment network under clearing policies.",
@@ -16,6 +16,9 @@ app = typer.Typer(
 app.command("list")(simulating.list_names)
 app.command()(simulating.run)
 app.command()(simulating.compare)
+app.command()(solving.solve)
+app.command()(solving.setup_range)
+app.command()(solving.reproduce)
 
 
 def _print_version(wanted: bool) -> None:

@@ -13,7 +13,7 @@ ScenarioName = Annotated[
     ),
 ]
 PolicyNames = Annotated[
-    str | None, Option(metavar="P,Q,...", help="Names, with any options, or FILE.py:NAME.")
+    list[str] | None, Option(metavar="P,Q,...", help="Names, with any options, or FILE.py:NAME.")
 ]
 Days = Annotated[int | None, Option(metavar="N", help="How many days to simulate.")]
 Seed = Annotated[int | None, Option(metavar="N", help="The seed of all random numbers.")]
@@ -23,3 +23,8 @@ Settings = Annotated[
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
+
+
+def listed(policies: list[str] | None) -> str | None:
+    """--policies may be given more than once."""
+    return ",".join(policies) if policies else None

@@ -5,17 +5,26 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import scenarios
-from scenarios.cli.options import AsJson, Days, Out, PolicyNames, ScenarioName, Seed, Settings
+from scenarios.cli.options import (
+    AsJson,
+    Days,
+    Out,
+    PolicyNames,
+    ScenarioName,
+    Seed,
+    Settings,
+    listed,
+)
 
 if TYPE_CHECKING:
-    from scenarios import Result, Scenario
+    from scenarios import Scenario
 
 
 def list_names(as_json: AsJson = False) -> None:
     """List the built-in scenarios, policies and flows."""
     from scenarios.cli.terminal import say, show_table
     from scenarios.spec.plugins import summaries
-    from scenarios.studies.result import to_json
+    from scenarios.studies.saving import to_json
 
     groups = {"scenarios": dict(scenarios.built_in().itertuples(index=False, name=None))}
     groups |= {group: summaries(group) for group in ("policies", "flows")}
@@ -40,12 +49,12 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Simulate a scenario under one policy."""
-    from scenarios.cli.terminal import working
+    from scenarios.cli import tables, terminal
 
-    with working() as progress:
+    with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
         result = scenarios.run(loaded, policy, detail=False, out=out, progress=progress)
-    _show(result, as_json)
+    terminal.show(result, tables.show_result, as_json)
 
 
 def compare(
@@ -58,12 +67,12 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest of several policies, on the same days."""
-    from scenarios.cli.terminal import working
+    from scenarios.cli import tables, terminal
 
-    with working() as progress:
+    with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
-        result = scenarios.compare(loaded, policies, out=out, progress=progress)
-    _show(result, as_json)
+        result = scenarios.compare(loaded, listed(policies), out=out, progress=progress)
+    terminal.show(result, tables.show_result, as_json)
 
 
 def load(
@@ -75,13 +84,3 @@ def load(
     for assumption in loaded.assumptions:
         terminal.tell("Assumed", assumption)
     return loaded
-
-
-def _show(result: "Result", as_json: bool) -> None:
-    from scenarios.cli.tables import show_result
-    from scenarios.studies.result import to_json
-
-    if as_json:
-        print(to_json(result.to_dict()))
-    else:
-        show_result(result)

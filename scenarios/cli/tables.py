@@ -1,37 +1,40 @@
 """Results as tables that fit 80 columns."""
 
+import math
+import re
 from collections.abc import Sequence
 
+import pandas as pd
 from rich.console import Console
 
 from netsim import Estimate
 from scenarios.cli.terminal import say, show_table
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.result import Result
-from scenarios.wording import estimate
+from scenarios.studies.solution import Solution
+from scenarios.wording import count, estimate, figure
 
 MOST_BANKS_SHOWN = 10
 # Parts of other measures. They are in --json and --out.
 LEFT_OUT = ("setup_cost", "coordination_cost", "submitted_value")
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def show_heading(scenario: Scenario) -> None:
+def show_heading(scenario: Scenario, day_count: int) -> None:
     system = scenario.system
     sizes = [
         (len(system.network), "bank"),
         (system.clock.periods, "period"),
-        (scenario.days, "day"),
+        (day_count, "day"),
     ]
-    say(f"{scenario.name}: {', '.join(count(*size) for size in sizes)}, seed {scenario.seed}")
+    banks, periods, days = (count(*size) for size in sizes)
+    hours = re.sub(r"(:\d\d):00\b", r"\1", str(system.clock))
+    drawn = f", {days}, seed {scenario.seed}" if day_count else ""
+    say(f"{scenario.name}: {banks}, {periods} from {hours}{drawn}")
     say()
 
 
 def show_result(result: Result) -> None:
-    show_heading(result.scenario)
+    show_heading(result.scenario, result.scenario.days)
     means, labels = result.summary, list(result.summary.index)
     rows = {
         name.replace("_", " "): [
@@ -87,3 +90,46 @@ def _show_banks(result: Result) -> None:
     if hidden := by_bank.ngroups - len(largest):
         say(f"... and {count(hidden, 'bank')} with less backlog")
     say()
+
+
+def show_solution(solution: Solution) -> None:
+    found = solution.certificate
+    show_heading(solution.scenario, found.days)
+    rows = [
+        ["expected cost", estimate(found.expected_cost)],
+        [f"lower bound for {found.bound_covers}", estimate(found.lower_bound)],
+        ["gap", "-" if math.isnan(found.gap) else f"{found.gap:.2%}"],
+    ]
+    if found.all_policies_bound != found.lower_bound:
+        rows.append(["lower bound for all policies", estimate(found.all_policies_bound)])
+    show_table([f"method: {solution.policy.description}", ""], rows)
+    say()
+    for sentence in (*solution.notes, solution.finding):
+        say(sentence)
+
+
+def show_setup_ranges(ranges: pd.DataFrame) -> None:
+    if ranges.empty:
+        say(
+            "At no set-up cost does the best schedule clear that often. "
+            "Leave out --every and --at to see those that are best."
+        )
+        return
+    rows = [
+        [
+            row["best_schedule"],
+            figure(row["setup_from"]),
+            figure(row["setup_to"]),
+            str(row["clearings"]),
+        ]
+        for row in ranges.to_dict("records")
+    ]
+    show_table(["best schedule", "set-up cost from", "to", "clearings"], rows)
+    if "excess" in ranges:
+        low, high = ranges["setup_from"].min(), ranges["setup_to"].max()
+        until = f"to {figure(high)}" if math.isfinite(high) else "upward"
+        say()
+        say(
+            f"Clearing that often is best for set-up costs from {figure(low)} {until}. There your "
+            f"own schedule costs at most {ranges['excess'].max():.1%} more than the best."
+        )

@@ -3,13 +3,14 @@
 import io
 import os
 import sys
-import time
+import threading
 import unicodedata
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
-from typing import Any
+from typing import Any, TypeVar
 
+import pandas as pd
 import typer
 from rich import box
 from rich.console import Console
@@ -19,8 +20,11 @@ from rich.text import Text
 
 from netsim import InputError, NetsimWarning
 from scenarios.spec.overrides import parse_value
+from scenarios.studies.saving import records, to_json
 
 SECONDS_BEFORE_PROGRESS = 1.0
+
+Shown = TypeVar("Shown", bound=Any)
 
 
 def inert(text: str, keep: str = "") -> str:
@@ -54,6 +58,15 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int =
     Console().print(table)
 
 
+def show(found: Shown, as_tables: Callable[[Shown], None], as_json: bool) -> None:
+    if not as_json:
+        as_tables(found)
+    elif isinstance(found, pd.DataFrame):
+        print(to_json({"rows": records(found)}))
+    else:
+        print(to_json(found.to_dict()))
+
+
 def settings(given: Sequence[str] | None) -> dict[str, Any]:
     pairs = [setting.partition("=") for setting in given or ()]
     for key, equals, _ in pairs:
@@ -62,45 +75,38 @@ def settings(given: Sequence[str] | None) -> dict[str, Any]:
     return {key.strip(): parse_value(value.strip()) for key, _, value in pairs}
 
 
-class _Bar:
-    """A progress bar that appears once the work has taken a while."""
-
-    def __init__(self) -> None:
-        self._began = time.monotonic()
-        console = Console(stderr=True)
-        columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-        self.progress = Progress(
-            *columns,
-            console=console,
-            transient=True,
-            disable=not console.is_terminal,
-            redirect_stdout=False,
-        )
-        self._task = self.progress.add_task("")
-
-    def __call__(self, done: int, total: int) -> None:
-        self.progress.update(self._task, completed=done, total=total)
-        if time.monotonic() - self._began > SECONDS_BEFORE_PROGRESS:
-            self.progress.start()
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """It appears once the work has taken a while, and only on a terminal."""
+    console = Console(stderr=True)
+    columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
+    delay = threading.Timer(SECONDS_BEFORE_PROGRESS, bar.start)
+    if console.is_terminal:
+        delay.start()
+    try:
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+    finally:
+        delay.cancel()
+        if console.is_terminal:
+            delay.join()
+            bar.stop()
 
 
 @contextmanager
-def working() -> Iterator[_Bar]:
+def working() -> Iterator[Callable[[int, int], None]]:
     """Turns bad input into one message and status 2. A plug-in's prints stay out of the results."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    bar = _Bar()
     try:
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):
             warnings.simplefilter("default", NetsimWarning)
             warnings.showwarning = lambda message, *_, **__: tell("Warning", str(message))
-            try:
-                yield bar
-            finally:
-                if bar.progress.live.is_started:
-                    bar.progress.stop()
+            with _progress_bar() as progress:
+                yield progress
     except InputError as error:
-        if os.environ.get("NETSIM_TRACEBACK"):
+        if os.environ.get("NETSIM_TRACEBACK") == "1":
             raise
         tell("Error", str(error))
         raise typer.Exit(2) from None

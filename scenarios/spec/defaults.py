@@ -16,14 +16,17 @@ SETUP_SHARE = 1000 / 461.816e9
 
 
 def build_clock(spec: DaySpec, files: Sequence[pd.DataFrame], assumptions: list[str]) -> Clock:
-    opening, closing = 8 * HOUR, 17 * HOUR
+    opening = None if spec.open is None else parse_time(spec.open)
+    closing = 17 * HOUR
     if files:
         times = (
             pd.concat([file["time"] for file in files]).to_numpy("timedelta64[us]").view("int64")
         )
-        opening = int(times.min()) // HOUR * HOUR
-        closing = min(int(times.max()) // HOUR * HOUR + HOUR, opening + DAY)
-    opening = opening if spec.open is None else parse_time(spec.open)
+        opening = int(times.min()) // HOUR * HOUR if opening is None else opening
+        length = parse_duration(spec.period) if spec.period else HOUR
+        length = HOUR if HOUR % length == 0 else length
+        closing = opening + min((max(int(times.max()) - opening, 0) // length + 1) * length, DAY)
+    opening = 8 * HOUR if opening is None else opening
     if spec.close is not None:
         closing = parse_time(spec.close)
         closing += DAY if closing <= opening else 0

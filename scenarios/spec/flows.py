@@ -1,14 +1,17 @@
 """From the [[flows]] and [opening] of a scenario to agents and debts."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import agents
-from netsim import Debts, Flow, InputError, Network, System
+from netsim import Debts, Flow, InputError, Network, Options, System
 from netsim.model.system import KnowsMeans, Recorded
 from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
@@ -44,15 +47,31 @@ def prepare_flows(
         name += f" {seen[name]}" if seen[name] > 1 else ""
         with located(f"flows.{number}"):
             agent = plugins.prepared(plugin, system)
+            flow = Flow(name, agent, None, spec.independent, _signature(spec, plugin))
             if spec.banks is None:
-                flows.append(Flow(name, agent))
+                flows.append(flow)
                 continue
             if isinstance(agent, KnowsMeans | Recorded):
                 raise InputError("this kind acts for the whole network. Remove `banks`.")
             banks = system.network.banks if spec.banks == "each" else spec.banks
             system.network.numbers(banks)
-            flows += [Flow(name, agent, bank) for bank in dict.fromkeys(banks)]
+            flows += [replace(flow, bank=bank) for bank in dict.fromkeys(banks)]
     return flows
+
+
+def _signature(spec: FlowSpec, plugin: Any) -> str:
+    """The same for the same flow, wherever its files lie and however they were saved."""
+    if isinstance(plugin, agents.Replay):
+        options: Any = plugin.checksum()
+    elif isinstance(plugin, Options):
+        options = plugin.model_dump(exclude_defaults=True)
+    else:
+        written = plugins.find(spec.kind, "flows")[1] if isinstance(spec.kind, str) else {}
+        options = written | spec.options
+    text = json.dumps(
+        [plugins.short_name(spec.kind), options], sort_keys=True, default=plugins.short_name
+    )
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def opening_debts(spec: OpeningSpec, network: Network) -> Debts:

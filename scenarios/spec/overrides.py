@@ -14,6 +14,8 @@ _RIVALS = {"day.period": "periods", "day.periods": "period"}
 
 def parse_value(text: str) -> Any:
     """A TOML value, or else the text itself, so that a shell need not pass quotes."""
+    if text in ("True", "False"):
+        return text == "True"
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):

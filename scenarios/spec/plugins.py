@@ -34,12 +34,15 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "end-of-day": policies.end_of_day,
         "fluid": policies.Fluid,
         "fluid-closed-form": policies.FluidClosedForm,
+        "optimal": policies.Optimal,
+        "hindsight": policies.Hindsight,
         "periodic": policies.Periodic,
         "threshold": policies.Threshold,
     },
     "collectors": {},
 }
 
+SAVED_POLICY = ".npz"
 _IN_FILE = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?::(?P<options>.*))?", re.IGNORECASE)
 _NEXT_OPTION = re.compile(r"[,:](?=\s*[A-Za-z_][\w-]*\s*=)")
 
@@ -61,8 +64,10 @@ def summaries(group: str) -> dict[str, str]:
 
 
 def plugin_file(reference: Any) -> str | None:
-    match = _IN_FILE.fullmatch(reference) if isinstance(reference, str) else None
-    return match["file"] if match else None
+    if not isinstance(reference, str):
+        return None
+    match = _IN_FILE.fullmatch(reference)
+    return match["file"] if match else reference if reference.endswith(SAVED_POLICY) else None
 
 
 def anchored(reference: Any, folder: Path) -> Any:
@@ -93,9 +98,13 @@ def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
     """What "NAME[:OPTIONS]" or "FILE.py:NAME[:OPTIONS]" refers to, and those options."""
     if match := _IN_FILE.fullmatch(reference):
         return _from_file(Path(match["file"]), match["name"]), _options(match["options"] or "")
+    if group == "policies" and reference.endswith(SAVED_POLICY):
+        return policies.SolvedPolicy.load(reference), {}
     name, _, options = reference.partition(":")
     if name in BUILT_IN[group]:
         return BUILT_IN[group][name], _options(options)
+    if "," in name:
+        raise InputError("name one here. To run several policies, use `compare`.")
     if name not in (known := names(group)):
         hint = "Add :NAME." if name.endswith(".py") else suggestion(name, known)
         raise InputError(f"unknown name {name!r}. {hint} One of your own is FILE.py:NAME.")
@@ -148,6 +157,8 @@ def _check_options(plugin: Any, options: Mapping[str, Any], *first: Any) -> None
         signature.bind(*first, **options)
     except TypeError as error:
         known = list(signature.parameters)[len(first) :]
+        if "bank" in options and "bank" not in known:
+            raise InputError("unknown key 'bank'. Did you mean 'banks'?") from None
         if stray := [key for key in options if key not in known]:
             raise InputError(f"unknown key {stray[0]!r}. {suggestion(stray[0], known)}") from None
         raise InputError(f"{short_name(plugin)}{signature}: {error}.") from None
@@ -159,6 +170,8 @@ def _options(text: str) -> dict[str, Any]:
         key, equals, written = (part.strip() for part in option.partition("="))
         if not equals:
             raise InputError(f"write the option {option!r} as KEY=VALUE, as in periodic:every=6.")
+        if key in options:
+            raise InputError(f"the option {key!r} is given twice.")
         value = parse_value(written)
         if not isinstance(value, int | float | list | dict) and written[:1] not in "\"'":
             # Unquoted text stays text, even where TOML would read a time. Commas make a list.

@@ -52,6 +52,8 @@ def load(
 
     `set` changes keys by their dotted names, as in `{"costs.setup": 8}`.
     """
+    if not isinstance(set or {}, Mapping):
+        raise InputError('`set` takes a dict, such as {"costs.setup": 8}.')
     named = {key: value for key, value in (("days", days), ("seed", seed)) if value is not None}
     overrides = {**(set or {}), **named}
     if isinstance(scenario, Scenario) and not overrides:
@@ -59,6 +61,9 @@ def load(
     source = scenario.source if isinstance(scenario, Scenario) else open_source(scenario)
     with located(source.name):
         loaded = _build(replace(source, keys=with_overrides(source.keys, overrides)))
+    if {"day.period", "day.periods"} & overrides.keys() and "day" in source.keys:
+        unscaled = "Figures given per period, such as costs.liquidity, stay as they are."
+        loaded = replace(loaded, assumptions=[*loaded.assumptions, unscaled])
     for path, checksum in checksums(list(source.checksums)).items():
         if checksum != source.checksums[path]:
             warnings.warn(f"{path} has changed since that run.", NetsimWarning, stacklevel=2)
@@ -118,7 +123,10 @@ def _build(source: Source) -> Scenario:
     name = spec.name or source.name.removesuffix(".toml")
     hours = {"open": format_time(clock.open), "close": format_time(clock.close)}
     settled = {"format": SCENARIO_FORMAT, "name": name, "seed": spec.seed, "days": days}
-    settled |= {"day": hours | {"periods": clock.periods}, "costs": costs.model_dump()}
+    settled |= {
+        "day": hours | {"periods": clock.periods},
+        "costs": costs.model_dump(exclude_defaults=True),
+    }
     return Scenario(
         name=name,
         system=system,
@@ -132,11 +140,16 @@ def _build(source: Source) -> Scenario:
     )
 
 
-def find_collector(reference: str) -> Callable[[], Collector]:
-    with located(f"collector {plugins.short_name(reference)!r}"):
-        found, options = plugins.find(reference, "collectors")
-        if not isinstance(plugins.configured(found, options), Collector):
-            raise InputError("a collector must be a subclass of netsim.Collector.")
+def find_collector(given: Any) -> Callable[[], Collector]:
+    with located(f"collector {plugins.short_name(given)!r}"):
+        found, options = (
+            plugins.find(given, "collectors") if isinstance(given, str) else (given, {})
+        )
+        made = isinstance(found, type) and plugins.configured(found, options)
+        if not isinstance(made, Collector):
+            raise InputError(
+                "give a subclass of netsim.Collector, so that each day can make its own."
+            )
         return partial(found, **options)
 
 

@@ -70,7 +70,8 @@ class FlowSpec(Options):
 
     kind: Any
     name: str | None = None
-    banks: Literal["each"] | OneOrMore[str] | None = None
+    banks: Literal["each"] | Annotated[OneOrMore[str], Field(min_length=1)] | None = None
+    independent: bool = False
 
     @property
     def options(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +28,8 @@ class Source:
     """What the scenario's paths are relative to."""
     checksums: Mapping[str, str] = field(default_factory=dict)
     """Of the input files, as they were when a summary was written."""
+    labels: Sequence[str] = ()
+    """What a summary called its policies."""
 
 
 def built_in() -> pd.DataFrame:
@@ -43,6 +45,8 @@ def open_source(given: str | Path | Mapping[str, Any]) -> Source:
         return Source("scenario", given)
     if isinstance(given, str) and given in _built_in_names():
         return Source(given, _read_keys(BUILT_IN / f"{given}.toml"))
+    if not isinstance(given, str | Path):
+        raise InputError(f"a scenario is a name, a path or a dict, not a {type(given).__name__}.")
     path = Path(given).expanduser()
     if not path.suffix and not path.is_file():
         hint = suggestion(str(given), _built_in_names())
@@ -56,7 +60,13 @@ def open_source(given: str | Path | Mapping[str, Any]) -> Source:
         raise InputError(f"{path} is not a summary.json of netsim. Scenarios are written in TOML.")
     if keys.get("format") != SUMMARY_FORMAT:
         raise InputError(f"{path} has format {keys.get('format')!r}. Upgrade netsim to open it.")
-    return Source(path.name, keys["definition"], folder, keys.get("inputs", {}))
+    return Source(
+        path.name,
+        keys["definition"],
+        folder,
+        keys.get("inputs", {}),
+        list(keys.get("policies", ())),
+    )
 
 
 def _built_in_names() -> list[str]:

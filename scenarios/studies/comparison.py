@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from netsim import Collector, NetsimWarning, simulate
+from netsim import Collector, Forecast, NetsimWarning, PeriodTotals, Stream, simulate
+from netsim.engine.totals import draw_totals
+from policies import Hindsight
 from scenarios.messages import located
-from scenarios.spec.scenario import Scenario, ScenarioLike, load
+from scenarios.spec.scenario import Scenario, ScenarioLike, find_collector, load
 from scenarios.studies.contenders import Contender, Policies, contenders, folds
 from scenarios.studies.outcome import Outcome
 from scenarios.studies.result import Result, check_out
@@ -16,7 +18,11 @@ Progress = Callable[[int, int], None]
 """Called with the steps done, and the steps in all."""
 
 DEFAULT_POLICY = "fluid"
-DEFAULT_POLICIES = ("rtgs", "end-of-day", "fluid")
+DEFAULT_POLICIES = ("rtgs", "end-of-day", "fluid", "optimal")
+DIFFERENT_DAYS = (
+    "the policies did not face the same obligations. An agent keeps state between days, or draws "
+    "random numbers from somewhere other than desk.rng."
+)
 
 
 def run(
@@ -66,34 +72,57 @@ def _study(
     out: str | Path | None,
     progress: Progress | None,
 ) -> Result:
-    outcomes = [Outcome(each.label, each.reference, scenario.days) for each in chosen]
+    outcomes = [Outcome(c.label, c.reference, scenario.days, c.foresees) for c in chosen]
+    listed = collectors if isinstance(collectors, list | tuple) else [collectors]
+    watching = [*scenario.collectors, *map(find_collector, listed)]
     if out is not None:
         check_out(Path(out), scenario)
-    done = 0
+    system, done = scenario.system, 0
     for days, forecast in folds(scenario):
-        prepared = []
-        for contender, outcome in zip(chosen, outcomes, strict=True):
-            reads = forecast.reads
-            prepared.append(contender.prepare(forecast))
-            outcome.describe(prepared[-1], in_sample=forecast.in_sample and forecast.reads > reads)
+        prepared = [_prepare(*pair, forecast) for pair in zip(chosen, outcomes, strict=True)]
         for day in days:
+            results = []
             for policy, outcome in zip(prepared, outcomes, strict=True):
                 with located(f"{scenario.name} under policy {outcome.label!r}"):
-                    result = simulate(
-                        scenario.system,
-                        policy,
-                        seed=scenario.seed,
-                        day=day,
-                        collectors=[*scenario.collectors, *collectors],
-                        detail=detail or out is not None,
+                    if isinstance(policy, Hindsight):
+                        drawn = draw_totals(
+                            system, Stream.judged(scenario.seed), range(day, day + 1)
+                        )
+                        policy = policy.foresee(
+                            forecast, PeriodTotals(drawn.totals.net[0], drawn.totals.gross[0])
+                        )
+                    results.append(
+                        simulate(
+                            system,
+                            policy,
+                            seed=scenario.seed,
+                            day=day,
+                            collectors=watching,
+                            detail=detail or out is not None,
+                        )
                     )
-                outcome.add(day, result)
+                outcome.add(day, results[-1])
                 done += 1
                 if progress:
                     progress(done, scenario.days * len(outcomes))
+            submitted = {result.measures["submitted_value"] for result in results}
+            if len(submitted) > 1 and not any(result.agents_reacted for result in results):
+                outcomes[0].warnings[DIFFERENT_DAYS] = None
     for message in dict.fromkeys(message for outcome in outcomes for message in outcome.warnings):
         warnings.warn(message, NetsimWarning, stacklevel=3)
     study = Result(scenario, outcomes)
     if out is not None:
         study.save(out)
     return study
+
+
+def _prepare(contender: Contender, outcome: Outcome, forecast: Forecast) -> Any:
+    if contender.foresees:
+        return contender.plugin
+    reads = forecast.reads
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        policy = contender.prepare(forecast)
+    outcome.warnings |= dict.fromkeys(str(warning.message) for warning in caught)
+    outcome.describe(policy, in_sample=forecast.in_sample and forecast.reads > reads)
+    return policy

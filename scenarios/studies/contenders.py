@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netsim import Forecast, InputError, Options, Policy
+from policies import Hindsight
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.scenario import Scenario
@@ -24,6 +25,11 @@ class Contender:
     """What a summary records, so that the run can be repeated."""
     plugin: Any
 
+    @property
+    def foresees(self) -> bool:
+        """Whether it is a reference that is shown each day, and so no policy."""
+        return isinstance(self.plugin, Hindsight)
+
     def prepare(self, forecast: Forecast) -> Policy:
         with located(f"policy {self.label!r}"):
             policy: Policy = plugins.prepared(self.plugin, forecast)
@@ -37,11 +43,16 @@ def contenders(
     chosen = (scenario.policies or default) if policies is None else policies
     if isinstance(chosen, str):
         chosen = plugins.split_references(chosen)
+    if policies is None and len(scenario.source.labels) == len(chosen) == len(scenario.policies):
+        chosen = dict(zip(scenario.source.labels, chosen, strict=True))
+    if not isinstance(chosen, Sequence | Mapping):
+        chosen = [chosen]
     pairs = chosen.items() if isinstance(chosen, Mapping) else [(_label(p), p) for p in chosen]
     found: dict[str, Contender] = {}
     for label, given in pairs:
         if label in found:
             raise InputError(f"two policies are called {label!r}. List each once.")
+        given = str(given) if isinstance(given, Path) else given
         reference = plugins.anchored(given, folder)
         with located(f"policy {label!r}"):
             plugin, options = (
@@ -73,4 +84,4 @@ def _label(policy: Any) -> str:
         if type(policy) is built_in and isinstance(policy, Options):
             options = policy.model_dump(exclude_defaults=True).items()
             return ":".join([name, *(f"{key}={value}" for key, value in options)])
-    return policy if isinstance(policy, str) else plugins.short_name(policy)
+    return str(policy) if isinstance(policy, str | Path) else plugins.short_name(policy)

@@ -16,6 +16,7 @@ class Outcome:
     label: str
     reference: Any
     days: int
+    foresees: bool = False
     measures: dict[str, Floats] = field(default_factory=dict)
     """By day."""
     bank_measures: dict[str, Floats] = field(default_factory=dict)
@@ -26,7 +27,7 @@ class Outcome:
     in_sample: bool = False
 
     def describe(self, policy: Policy, in_sample: bool) -> None:
-        self.in_sample |= in_sample
+        self.in_sample |= in_sample or getattr(policy, "in_sample", False)
         if description := getattr(policy, "description", None):
             self.descriptions[str(description)] = None
 
@@ -46,6 +47,8 @@ class Outcome:
     @property
     def note(self) -> str:
         """What the prepared policy says of itself, and whether it saw the day it was judged on."""
+        if self.foresees:
+            return "a reference, not a policy: the best times to clear all, knowing the day"
         said = list(self.descriptions)
         if len(said) > 1:
             said = ["prepared for each day from the file's other days"]

@@ -1,21 +1,18 @@
 """What `run` and `compare` return."""
 
-import json
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netsim import Estimate, InputError
-from scenarios.files.output import check_writable, staged, write_csv
-from scenarios.spec.scenario import Scenario, checksums, input_files
-from scenarios.spec.sources import SUMMARY_FORMAT
+from netsim import Estimate, InputError, suggestion
+from scenarios.files.output import check_writable
+from scenarios.spec.scenario import Scenario, input_files
 from scenarios.studies.outcome import Outcome
+from scenarios.studies.saving import as_json, save
 from scenarios.wording import finding
 
 DETAIL = ("periods", "backlog", "payments")
@@ -69,14 +66,14 @@ class Result:
 
     @property
     def cheapest(self) -> str:
-        return str(self.summary["total_cost"].idxmin())
+        costs = self._costs
+        return min(costs, key=lambda label: costs[label].mean)
 
     @property
     def finding(self) -> str:
         """The result in a sentence, with its uncertainty."""
-        costs = {o.label: Estimate.of(o.measures["total_cost"]) for o in self._all}
-        extra = {label: self.difference(label, self.cheapest) for label in costs}
-        return finding(costs, extra)
+        extra = {label: self.difference(label, self.cheapest) for label in self._costs}
+        return finding(self._costs, extra)
 
     @property
     def notes(self) -> dict[str, str]:
@@ -85,6 +82,15 @@ class Result:
 
     def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
         """`policy` less `other`, paired day by day."""
+        for name, known in (
+            (policy, self._outcomes),
+            (other, self._outcomes),
+            (measure, self.summary),
+        ):
+            if name not in known:
+                raise InputError(
+                    f"this result has no {name!r}. {suggestion(name, map(str, known))}"
+                )
         first, second = (self._outcomes[label].measures[measure] for label in (policy, other))
         return Estimate.of(first - second)
 
@@ -112,22 +118,19 @@ class Result:
     def save(self, folder: str | Path) -> None:
         """Write summary.json, and a CSV file for each table. Needs `detail`."""
         definition = {**self.scenario.definition, "policies": [o.reference for o in self._all]}
-        inputs = input_files(json.loads(to_json(definition)))
-        summary = {
-            "format": SUMMARY_FORMAT,
-            "version": version("interbank-netsim"),
-            **self.to_dict(),
-        }
-        summary |= {"definition": definition, "inputs": checksums(inputs)}
-        with staged(Path(folder), inputs) as stage:
-            for name in TABLES:
-                table = getattr(self, name)
-                alone = len(self._outcomes) == 1
-                write_csv(table.drop(columns="policy") if alone else table, stage / f"{name}.csv")
-            (stage / "summary.json").write_bytes(f"{to_json(summary)}\n".encode())
+        tables = {name: getattr(self, name) for name in TABLES}
+        if len(self._outcomes) == 1:
+            tables = {name: table.drop(columns="policy") for name, table in tables.items()}
+        save(folder, self.to_dict(), tables, definition)
 
     def __repr__(self) -> str:
         return f"{self.finding}\n{self.summary.T}"
+
+    @cached_property
+    def _costs(self) -> dict[str, Estimate]:
+        """Of the policies. A reference cannot win, unless it stands alone."""
+        policies = [outcome for outcome in self._all if not outcome.foresees] or self._all
+        return {o.label: Estimate.of(o.measures["total_cost"]) for o in policies}
 
     @property
     def _all(self) -> list[Outcome]:
@@ -169,18 +172,3 @@ def check_out(folder: Path, scenario: Scenario) -> None:
     """Refuse before the run what `save` would refuse after it."""
     names = ["summary.json", *(f"{name}.csv" for name in TABLES)]
     check_writable(folder, names, input_files(scenario.definition))
-
-
-def as_json(estimate: Estimate) -> dict[str, float | None]:
-    return {
-        key: value if math.isfinite(value) else None for key, value in estimate._asdict().items()
-    }
-
-
-def to_json(data: Mapping[str, Any]) -> str:
-    """An object from Python, such as an agent, cannot be written. Its name stands in for it."""
-
-    def name(thing: Any) -> str:
-        return f"<Python object {getattr(thing, '__name__', type(thing).__name__)}>"
-
-    return json.dumps(data, indent=2, default=name)

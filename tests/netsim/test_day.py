@@ -1,6 +1,7 @@
 """The rules of the day, against hand-worked cases and a plain model of the paper's."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -195,3 +196,17 @@ def test_a_plugin_that_raises_is_named_with_its_line(arguments):
 def test_an_answer_that_is_no_decision_is_refused(answer):
     with pytest.raises(PluginError, match="Return False to wait"):
         simulate(system(), lambda state: answer)
+
+
+def test_a_number_that_is_also_another_banks_name_is_refused():
+    with pytest.raises(InputError, match='Write "1"'):
+        simulate(system(paying((0, 1, 2, 5)), banks="123"), rtgs)
+
+
+def test_a_measure_with_labels_goes_by_name():
+    class Sent(Collector):
+        def measures(self, day):
+            return {"sent": pd.Series({"C": 3, "A": 1})}
+
+    day = simulate(system(), rtgs, collectors=[Sent])
+    assert day.bank_measures["sent"].tolist() == [1, 0, 3]

@@ -23,11 +23,11 @@ def test_unknown_means_are_estimated_and_known_ones_stay_exact():
 def test_a_forecast_shares_no_day_with_those_judged():
     flows = system(uniform, decimals=9)
     judged = [simulate(flows, rtgs, day=day).measures["settled_value"] for day in range(20)]
-    drawn = [day.gross.sum() for day in Forecast(flows).draw(20)]
+    drawn = Forecast(flows).draw(range(20)).gross.sum(axis=1)
     assert np.abs(np.subtract.outer(judged, drawn)).min() > 1e-6
 
 
 def test_opening_debts_are_no_part_of_the_flows():
     forecast = Forecast(system(opening=[[0, 4, 0], [0, 0, 0], [0, 0, 0]]))
     assert forecast.opening_debt == 4
-    assert not next(forecast.draw(1)).gross.any()
+    assert not forecast.draw(range(1)).gross.any()

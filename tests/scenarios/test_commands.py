@@ -10,8 +10,8 @@ from scipy import stats
 
 import scenarios
 from netsim import InputError, NetsimWarning
-from scenarios.studies import result as results
-from tests.support import TESTS
+from scenarios.studies import saving
+from tests.support import TESTS, keys
 
 PAYMENTS = """\
 id,date,time,sender,receiver,amount
@@ -110,7 +110,7 @@ def test_a_failed_write_leaves_the_last_results_whole(netsim, day, monkeypatch):
         if path.name == "payments.csv":
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(results, "write_csv", disk_fills)
+    monkeypatch.setattr(saving, "write_csv", disk_fills)
     assert "No space left" in netsim(f"run {day} --policy rtgs --out out", status=2).stderr
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 
@@ -258,3 +258,21 @@ def test_help_waits_for_no_heavy_library():
     loaded = python("import sys, scenarios.cli; print(*sys.modules)").decode().split()
     assert "typer" in loaded
     assert not {"numpy", "pandas", "pydantic", "networkx"} & set(loaded)
+
+
+def test_an_agent_that_keeps_state_between_days_is_noticed():
+    class Budget:
+        left = 2
+
+        def __call__(self, desk):
+            desk.pay("Bank 2", self.left, sender="Bank 1")
+            self.left = 0
+
+    with pytest.warns(NetsimWarning, match="did not face the same obligations"):
+        scenarios.compare(keys({"kind": Budget}, banks=2), "rtgs,end-of-day", days=1)
+
+
+def test_true_and_false_are_options_but_no_numbers(netsim, write):
+    write("own.py", "def rule(state, on=True):\n    return bool(on)\n")
+    assert scenarios.run("paper-1", "own.py:rule:on=False", days=1).summary["clearings"].item() == 0
+    assert "true or false" in netsim("run paper-1 --set costs.setup=true", status=2).stderr

@@ -1,0 +1,1 @@
+"""The optimal policy: two solvers, a certificate, and a format to save the answer in."""

@@ -1,0 +1,103 @@
+"""How far from the optimum a solved policy can be: its cost on fresh days, and a lower bound."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsim import Estimate, Forecast
+from policies.optimal.bound import Price, luck, prices_for_any_policy, shortest_paths
+from policies.optimal.program import Array, Days, Rule, all_or_nothing_is_optimal, is_certain, play
+from policies.optimal.values import FittedValues
+
+ALL, ALL_OR_NOTHING = "all policies", "all-or-nothing policies"
+
+GROUP_DAYS, DAYS_IN_HINDSIGHT = 256, 8
+FEWEST_GROUPS, MOST_GROUPS = 8, 150
+# Budgets are counts and not seconds, so that the same seed gives the same answer anywhere.
+NUMBERS_HELD = 20_000_000
+OBLIGATIONS_PER_GROUP = 10_000_000
+WORK = 4_000_000_000
+
+
+@dataclass(frozen=True)
+class Certificate:
+    expected_cost: Estimate
+    lower_bound: Estimate
+    bound_covers: str
+    all_policies_bound: Estimate
+    """The same as `lower_bound` if that covers all policies, and else a looser one that does."""
+    days: int
+    """How many fresh days it rests on. 0 where it is exact."""
+
+    @classmethod
+    def exact(cls, cost: float) -> "Certificate":
+        return cls(Estimate(cost, 0.0), Estimate(cost, 0.0), ALL, Estimate(cost, 0.0), days=0)
+
+    @property
+    def gap(self) -> float:
+        """The expected cost over the lower bound, less 1."""
+        cost, bound = self.expected_cost.mean, self.lower_bound.mean
+        return cost / bound - 1 if bound > 0 else 0.0 if cost <= 0 else math.nan
+
+
+def certify(
+    rule: Rule,
+    forecast: Forecast,
+    values: FittedValues | None,
+    days: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Certificate:
+    """`values` tighten the bound, and may be given only where periods are independent."""
+    costs = forecast.costs
+    prices: list[Price] = [lambda owed, _: costs.coordination_cost(owed)]
+    if not all_or_nothing_is_optimal(costs):
+        prices += prices_for_any_policy(costs)
+    size = _group_size(forecast, days)
+    groups = 2 if is_certain(forecast) else max(2, math.ceil(days / size)) if days else 0
+    means: list[Array] = []
+    while len(means) < max(groups, 1):
+        fresh = Days.draw(
+            forecast, range(len(means) * size, (len(means) + 1) * size), "certificate"
+        )
+        found, states = _judge(rule, forecast, fresh, values, prices)
+        means.append(found)
+        work = size * (states * (len(forecast.network) + 20) + 20 * forecast.obligations_per_day)
+        groups = groups or int(np.clip(WORK // work, FEWEST_GROUPS, MOST_GROUPS))
+        if progress:
+            progress(len(means), groups)
+
+    cost, plain, *general = (Estimate.of(column) for column in np.transpose(means))
+    for_all = max(general, default=plain)
+    # A cap turns "clear all" into a partial clearing, so the plain bound covers nothing there.
+    covers_all = not general or costs.net_debt_cap is not None
+    bound, covers = (for_all, ALL) if covers_all else (plain, ALL_OR_NOTHING)
+    return Certificate(cost, bound, covers, for_all, days=groups * size)
+
+
+def _group_size(forecast: Forecast, days: int | None) -> int:
+    if is_certain(forecast):
+        return 2
+    held = NUMBERS_HELD // (forecast.clock.periods * len(forecast.network))
+    drawn = OBLIGATIONS_PER_GROUP // max(1, forecast.obligations_per_day)
+    asked = math.ceil(days / FEWEST_GROUPS) if days else GROUP_DAYS
+    return max(2, min(GROUP_DAYS, asked, max(DAYS_IN_HINDSIGHT, min(held, drawn))))
+
+
+def _judge(
+    rule: Rule, forecast: Forecast, days: Days, values: FittedValues | None, prices: list[Price]
+) -> tuple[Array, int]:
+    """One group's mean cost and its bounds.
+
+    Hindsight is costly, and its distance from the policy varies little. So that distance is
+    measured on a few of the days, and the policy's own cost on all.
+    """
+    few = np.arange(days.size if values is None else min(days.size, DAYS_IN_HINDSIGHT))
+    cost, lucky = np.zeros(days.size), np.zeros(len(few))
+    for period, step in enumerate(play(rule, forecast, days)):
+        cost += step.cost
+        lucky += luck(values, forecast.costs, period, step.after.pick(few), few, days)
+    least, states = shortest_paths(forecast, days, len(few), values, prices)
+    distance = (cost[few] - lucky - least).mean(axis=1)
+    return cost.mean() - np.append(0, distance), states
