@@ -28,7 +28,7 @@ class Constant(Options):
 
     @model_validator(mode="after")
     def _is_given_one_way(self) -> Self:
-        if len(self._given("amount", "matrix", "net_positions")) != 1:
+        if len(self.given("amount", "matrix", "net_positions")) != 1:
             raise ValueError("give one of `amount`, `matrix` and `net_positions`.")
         if self.gross is not None and self.net_positions is None:
             raise ValueError("`gross` goes with `net_positions`.")

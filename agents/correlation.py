@@ -44,7 +44,7 @@ class Correlation(Options):
         return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
 
     def _matrix(self, edges: int) -> NDArray[np.float64]:
-        if len(self._given("matrix", "coefficient", "eigenvalues")) > 1:
+        if len(self.given("matrix", "coefficient", "eigenvalues")) > 1:
             raise InputError(
                 "give a correlation just one of `matrix`, `coefficient`, `eigenvalues`."
             )

@@ -18,7 +18,8 @@ class Replay:
     """Replays a clean table, such as `scenarios.read_payments` gives.
 
     Its columns are `id`, `date`, `time` (a timedelta since midnight), `sender`, `receiver` and
-    `amount`. `dates` are the days to play, in order; by default, those in the table.
+    `amount`, and perhaps `priority` and `deadline`. `dates` are the days to play, in order;
+    by default, those in the table.
     """
 
     def __init__(self, payments: pd.DataFrame, dates: Sequence[str] | None = None) -> None:
@@ -37,7 +38,15 @@ class Replay:
         senders, receivers = (system.network.numbers(table[end]) for end in ("sender", "receiver"))
         debts = Debts(senders, receivers, table["amount"].to_numpy(float))
         times = table["time"].to_numpy("timedelta64[us]").view(np.int64)
-        whole = _Payments(times, debts, table["id"].array)
+        details: dict[str, Any] = {"ids": table["id"].array}
+        if "priority" in table:
+            details["priority"] = table["priority"].to_numpy()
+        if "deadline" in table:
+            # The desk takes a negative time, as NaT is, for no deadline.
+            details["deadline"] = (
+                table["deadline"].to_numpy("timedelta64[us]").view(np.int64).clip(-1)
+            )
+        whole = _Payments(times, debts, details)
         rows = table.groupby("date", sort=False, observed=True).indices
         days = [whole.rows(np.asarray(rows.get(date, []), dtype=np.intp)) for date in self.dates]
         return _ReplayAgent(self.dates, days, system)
@@ -46,15 +55,15 @@ class Replay:
 class _Payments(NamedTuple):
     times: NDArray[np.int64]
     debts: Debts
-    ids: Any = None
+    details: dict[str, Any]
 
     def rows(self, rows: NDArray[np.intp]) -> _Payments:
-        ids = None if self.ids is None else self.ids.take(rows)
-        return _Payments(self.times[rows], Debts._make(part[rows] for part in self.debts), ids)
+        details = {name: column.take(rows) for name, column in self.details.items()}
+        return _Payments(self.times[rows], Debts._make(part[rows] for part in self.debts), details)
 
     def hand_over(self, desk: Desk) -> None:
         senders, receivers, amounts = self.debts
-        desk.pay(receivers, amounts, sender=senders, at=self.times, ids=self.ids)
+        desk.pay(receivers, amounts, sender=senders, at=self.times, **self.details)
 
 
 class _ReplayAgent:
@@ -65,7 +74,7 @@ class _ReplayAgent:
         self._days[desk.day].hand_over(desk)
 
     def stand_in(self, known_days: Collection[int]) -> Agent:
-        known = [self._days[day]._replace(ids=None) for day in known_days]
+        known = [self._days[day]._replace(details={}) for day in known_days]
         return _Resampler(known, self._system)
 
 

@@ -13,11 +13,13 @@ from netsim.measures.intervals import Estimate
 from netsim.measures.records import ClosedDay, PeriodRecord
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
+from netsim.model.liquidity import Liquidity, Settlement
 from netsim.model.money import Money
 from netsim.model.network import Network
 from netsim.model.streams import Stream
 from netsim.model.system import Agent, Debts, Flow, Outcomes, PeriodTotals, System
 from netsim.options import OneOrMore, Options
+from netsim.settlement.own_rule import Queue
 
 __all__ = [
     "Agent",
@@ -34,6 +36,7 @@ __all__ = [
     "Flow",
     "Forecast",
     "InputError",
+    "Liquidity",
     "Money",
     "NetsimWarning",
     "Network",
@@ -44,6 +47,8 @@ __all__ = [
     "PeriodTotals",
     "PluginError",
     "Policy",
+    "Queue",
+    "Settlement",
     "State",
     "Stream",
     "System",

@@ -18,6 +18,13 @@ def read_only(array: NDArray[Scalar]) -> NDArray[Scalar]:
     return array
 
 
+def grown(array: NDArray[Scalar], size: int) -> NDArray[Scalar]:
+    """A longer copy, whose new part is not set."""
+    longer = np.empty(size, array.dtype)
+    longer[: len(array)] = array[:size]
+    return longer
+
+
 def sum_by(groups: Indices, values: NDArray[Scalar], size: int) -> NDArray[Scalar]:
     """Total of `values` in each group. Unlike `bincount`, it keeps integers exact."""
     totals = np.zeros(size, values.dtype)

@@ -36,6 +36,7 @@ class Forecast:
         recorded = range(len(system.dates))
         self.known_days = [day for day in recorded if day not in judged_days] or list(recorded)
         self.in_sample = any(day in judged_days for day in self.known_days)
+        self.is_the_papers = system.is_the_papers
         self._actual = system
 
     def mean_flows(self) -> PeriodTotals:
@@ -91,14 +92,14 @@ class Forecast:
 
     @cached_property
     def system(self) -> System:
-        """With stand-ins for recorded flows."""
+        """The paper's model of the system: unlimited funds, and stand-ins for recorded flows."""
         flows = [
             replace(flow, agent=flow.agent.stand_in(self.known_days))
             if isinstance(flow.agent, Recorded)
             else flow
             for flow in self._actual.flows
         ]
-        return replace(self._actual, flows=flows)
+        return replace(self._actual, flows=flows, liquidity=None, settlement=None)
 
     @cached_property
     def _means(self) -> PeriodTotals:

@@ -33,5 +33,5 @@ class Options(BaseModel):
                     raise ValueError(f"`{key}` cannot be true or false.")
         return given
 
-    def _given(self, *keys: str) -> list[str]:
+    def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

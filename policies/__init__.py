@@ -4,6 +4,7 @@ A policy is a function of a `netsim.State`. The classes are sets of options, who
 `prepare(forecast)` gives that function.
 """
 
+from policies.designs import DeferredNet, PlainRtgs, RtgsWithNetting
 from policies.fluid import Fluid, FluidClosedForm
 from policies.hindsight import Hindsight
 from policies.optimal.certificate import Certificate
@@ -13,11 +14,14 @@ from policies.simple import Periodic, Threshold, end_of_day, rtgs
 
 __all__ = [
     "Certificate",
+    "DeferredNet",
     "Fluid",
     "FluidClosedForm",
     "Hindsight",
     "Optimal",
     "Periodic",
+    "PlainRtgs",
+    "RtgsWithNetting",
     "SolvedPolicy",
     "Threshold",
     "end_of_day",

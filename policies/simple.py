@@ -29,7 +29,7 @@ class Periodic(Options):
 
     @model_validator(mode="after")
     def _is_one_timetable(self) -> Self:
-        if len(self._given("every", "at")) > 1:
+        if len(self.given("every", "at")) > 1:
             raise ValueError("give `every` or `at`, not both.")
         if isinstance(self.every, int) and self.every < 1:
             raise ValueError("`every` must be 1 or more.")
@@ -51,7 +51,7 @@ class Threshold(Options):
     net_debt: NonNegativeFloat | None = None
 
     def prepare(self, forecast: Forecast) -> Policy:
-        if not self._given("total_debt", "net_debt"):
+        if not self.given("total_debt", "net_debt"):
             per_period = float(forecast.mean_flows().gross.mean())
             return _Levels(total_debt=(best_steady_cycle(forecast) - 0.5) * per_period)
         return _Levels(**self.model_dump(exclude_none=True))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from netsim import Clock, Costs, Debts, Flow, Money, Network, System
+from netsim import Clock, Costs, Debts, Flow, Liquidity, Money, Network, Settlement, System
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -41,12 +41,44 @@ def system(*agents, banks="ABC", periods=4, costs=(5, 1, 0.5), opening=None, dec
     )
 
 
+def funded(
+    *agents,
+    balances=None,
+    credit=0,
+    limit=np.inf,
+    level=None,
+    credit_price=0,
+    more_costs=None,
+    shocks=(),
+    **rules,
+):
+    """A system with scarce funds. `credit` and the bilateral `limit` are the same for all."""
+    balances = balances or dict.fromkeys("ABC", 0)
+    each, edges = np.ones(len(balances)), np.ones(len(balances) * (len(balances) - 1))
+    liquidity = Liquidity(
+        np.array(list(balances.values()), float),
+        credit_limits=credit * each,
+        collateral=0 * each,
+        multilateral_limits=np.inf * each,
+        bilateral_limits=limit * edges if limit < np.inf else None,
+        level=level,
+        credit_price=credit_price,
+    )
+    more = {
+        "liquidity": liquidity,
+        "settlement": Settlement(**rules),
+        "more_costs": more_costs or {},
+    }
+    return system(*agents, banks=balances, **more)
+
+
 def paying(*payments):
-    """An agent for (minutes after the opening, sender, receiver, amount) tuples."""
+    """An agent for (minutes after the opening, sender, receiver, amount[, priority]) tuples."""
 
     def agent(desk):
-        for minute, sender, receiver, amount in payments:
-            desk.pay(receiver, amount, sender=sender, at=OPEN + minute * MINUTE)
+        for minute, sender, receiver, amount, *rank in payments:
+            at = OPEN + minute * MINUTE
+            desk.pay(receiver, amount, sender=sender, at=at, priority=rank[0] if rank else None)
 
     return agent
 

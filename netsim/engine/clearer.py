@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable, Generator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
 
-from netsim.arrays import net_debt, read_only
+from netsim.arrays import Floats, Ints, net_debt, read_only
 from netsim.engine.day import Day
 from netsim.engine.policy import ClearTo, Policy, State
 from netsim.errors import InputError, blame
 from netsim.measures.records import PeriodRecord
 from netsim.settlement.ledger import Settled
-from netsim.settlement.partial import allowed_positions, within_cap
+from netsim.settlement.partial import allowed_positions
 
 
 def clearer_process(
@@ -26,11 +26,26 @@ def clearer_process(
         settled = _carry_out(policy, state, day)
         if settled.value:
             last_clearing = period
-        observe(_record(day, state, settled))
+        left = _Left.on(day)
         yield day.first_at(int(clock.starts[period + 1]))
-        day.book_until(day.now)
-    day.book_until(clock.close + 1)
-    day.ledger.clear(clock.close)
+        day.book_until(day.now + (day.now == clock.close))
+        observe(_record(day, state, settled, left))
+    day.ledger.close(clock.close)
+
+
+class _Left(NamedTuple):
+    """What a decision left."""
+
+    backlog: Floats
+    queue_lengths: Ints
+    debt: int
+
+    @classmethod
+    def on(cls, day: Day) -> "_Left":
+        owed, waiting = day.ledger.owed, day.ledger.waiting
+        return cls(
+            read_only(owed / day.system.money.scale), read_only(waiting.copy()), int(owed.sum())
+        )
 
 
 def _state(day: Day, period: int, periods_since_clearing: int) -> State:
@@ -45,6 +60,7 @@ def _state(day: Day, period: int, periods_since_clearing: int) -> State:
         net_positions=read_only(positions / scale),
         backlog=read_only(ledger.owed / scale),
         cap_left=_cap_left(day) / scale,
+        _balances=ledger.balances_now(),
         _system=day.system,
         _debts=ledger.debts_now(),
     )
@@ -65,11 +81,7 @@ def _carry_out(policy: Policy, state: State, day: Day) -> Settled:
             )
     except (Exception, SystemExit) as error:
         raise blame(f"the decision in period {state.period} of day {day.date}", error) from error
-    if not decision:
-        return Settled(0, 0)
-    if system.costs.net_debt_cap is not None:
-        keep = within_cap(ledger.net_positions, keep, _cap_left(day))
-    return ledger.clear(day.now, keep)
+    return ledger.clear(day.now, keep, _cap_left(day)) if decision else Settled(0, 0)
 
 
 def _cap_left(day: Day) -> float:
@@ -78,17 +90,22 @@ def _cap_left(day: Day) -> float:
     return math.inf if cap is None else round(cap * day.system.money.scale) - day.ledger.net_funds
 
 
-def _record(day: Day, state: State, settled: Settled) -> PeriodRecord:
+def _record(day: Day, state: State, settled: Settled, left: _Left) -> PeriodRecord:
     costs, scale = day.system.costs, day.system.money.scale
-    debt, net_funds = int(day.ledger.owed.sum()) / scale, settled.net_funds / scale
+    on_arrival, funds = day.ledger.settled_on_arrival()
+    coordination = costs.coordination_cost(settled.net_funds / scale)
+    if len(funds):
+        coordination += float(costs.coordination_cost(funds / scale).sum())
     return PeriodRecord(
         state=state,
         cleared=settled.value > 0,
         settled_value=settled.value / scale,
-        net_funds=net_funds,
-        debt=debt,
-        backlog=read_only(day.ledger.owed / scale),
+        net_funds=settled.net_funds / scale,
+        debt=left.debt / scale,
+        backlog=left.backlog,
+        queue_lengths=left.queue_lengths,
+        settled_on_arrival=on_arrival / scale,
         setup_cost=costs.setup * (settled.value > 0),
-        coordination_cost=costs.coordination_cost(net_funds),
-        liquidity_cost=costs.liquidity_cost(debt),
+        coordination_cost=coordination,
+        liquidity_cost=costs.liquidity_cost(left.debt / scale),
     )

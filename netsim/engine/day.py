@@ -7,15 +7,16 @@ from netsim.errors import InputError
 from netsim.model.system import System
 from netsim.settlement.ledger import Ledger
 from netsim.settlement.obligations import Inbox
+from netsim.settlement.unlimited import UnlimitedLedger
 
 
 class Day:
-    def __init__(self, system: System, number: int) -> None:
+    def __init__(self, system: System, number: int, ledger: Ledger | None = None) -> None:
         self.system = system
         self.number = number
         self.env = simpy.Environment(system.clock.open)
-        self.inbox = Inbox(system.money)
-        self.ledger = Ledger(len(system.network))
+        self.inbox = Inbox(system.money, system.settlement)
+        self.ledger = ledger or UnlimitedLedger(len(system.network))
         self.agents_reacted = False
         if len((opening := system.opening_debts).amounts):
             times = system.clock.starts[:1].repeat(len(opening.amounts))
@@ -36,7 +37,7 @@ class Day:
 
     def book_until(self, tick: int) -> None:
         """Bring the ledger up to the instant before `tick`."""
-        self.ledger.reserve(self.inbox.count)
+        self.ledger.reserve(self.inbox.rows)
         self.ledger.book(self.inbox.take(tick))
 
     def first_at(self, tick: int) -> simpy.Event:

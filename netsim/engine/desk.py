@@ -16,6 +16,7 @@ from netsim.errors import InputError, blame
 from netsim.model.clock import SECOND, format_time, parse_duration
 from netsim.model.streams import Stream
 from netsim.model.system import Flow
+from netsim.settlement.ledger import Ledger
 
 
 class Desk:
@@ -57,13 +58,22 @@ class Desk:
     @property
     def net_positions(self) -> Floats:
         """Owed minus due, for every bank in the order of `network.banks`."""
-        self._day.agents_reacted = True
-        self._day.book_until(self.now)
-        return self._day.ledger.net_positions / self._day.system.money.scale
+        return self._ledger().net_positions / self._day.system.money.scale
 
     @property
     def net_position(self) -> float:
         return float(self.net_positions[self.network.number(self.bank)])
+
+    @property
+    def balance(self) -> float:
+        """Of its bank. Infinite where funds are unlimited."""
+        balances = self._day.system.money.balances(self._ledger().balances_now(), len(self.network))
+        return float(balances[self.network.number(self.bank)])
+
+    def _ledger(self) -> Ledger:
+        self._day.agents_reacted = True
+        self._day.book_until(self.now)
+        return self._day.ledger
 
     def next_period(self) -> simpy.Event:
         """Yield this to sleep until just after the next period's decision."""
@@ -86,10 +96,13 @@ class Desk:
         sender: ArrayLike | None = None,
         at: ArrayLike | None = None,
         ids: Any = None,
+        priority: ArrayLike | None = None,
+        deadline: ArrayLike | None = None,
     ) -> None:
         """Take on obligations. Each argument is one value or an array; they are broadcast.
 
         Banks go by name or by number. `at` is a time such as "09:30", or ticks; now by default.
+        So is `deadline`, after which it counts as late. A lower `priority` goes first.
         """
         given = (
             self._ticks(at),
@@ -102,7 +115,12 @@ class Desk:
         if ids is not None and len(ids) != len(time):
             raise InputError(f"{len(ids)} ids were given for {len(time)} obligations.")
         self._check(time, senders, receivers, amounts)
-        self._day.inbox.put(self._rank, time, senders, receivers, amounts, ids)
+        shape = np.broadcast_shapes(*(part.shape for part in given))
+        if priority is not None:
+            priority = np.broadcast_to(priority, shape).astype(np.int32).ravel()
+        if deadline is not None:
+            deadline = np.broadcast_to(self._ticks(deadline), shape).flatten()
+        self._day.inbox.put(self._rank, time, senders, receivers, amounts, ids, priority, deadline)
 
     def _ticks(self, at: ArrayLike | None) -> Ints:
         times = np.asarray(self.now if at is None else at)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim.arrays import Floats
+from netsim.arrays import Floats, Ints
 from netsim.model.clock import format_time
 from netsim.model.costs import Costs
 from netsim.model.system import System
@@ -39,6 +39,7 @@ class State:
     """What each bank owes."""
     cap_left: float
     """The net debt that may still be cleared today. Infinite where there is no cap."""
+    _balances: Ints | None = field(repr=False)
     _system: System = field(repr=False)
     _debts: Callable[[], MinorDebts] = field(repr=False)
 
@@ -49,6 +50,11 @@ class State:
     @property
     def costs(self) -> Costs:
         return self._system.costs
+
+    @property
+    def balances(self) -> Floats:
+        """Infinite where funds are unlimited."""
+        return self._system.money.balances(self._balances, len(self.banks))
 
     @property
     def time(self) -> str:

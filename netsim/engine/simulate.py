@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-import simpy
+import numpy as np
 
 from netsim.arrays import Floats
 from netsim.engine.clearer import clearer_process
 from netsim.engine.day import Day
-from netsim.engine.desk import agent_process
 from netsim.engine.policy import Policy
+from netsim.engine.running import rehearse, run_day
 from netsim.errors import InputError, blame
 from netsim.measures.collectors import BUILT_IN, Collector
 from netsim.measures.periods import PeriodLog
 from netsim.measures.records import ClosedDay, PeriodRecord
 from netsim.model.streams import Stream
 from netsim.model.system import System
+from netsim.settlement.ledger import Ledger
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ class DayResult:
     agents_reacted: bool = False
     warnings: list[str] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """With `detail`: "periods", "backlog" and "payments"."""
+    """With `detail`: "periods", "backlog", "payments", and any of the collectors'."""
 
 
 def simulate(
@@ -45,8 +46,12 @@ def simulate(
     detail: bool = False,
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
-    log = PeriodLog()
-    watching = [_made(collector) for collector in (*BUILT_IN, *collectors)] + [log] * detail
+    kinds: list[Callable[[], Collector]] = [*BUILT_IN]
+    if system.liquidity or system.settlement:
+        from netsim.measures.indicators import IndicatorCollector
+
+        kinds.append(IndicatorCollector)
+    watching = [_made(kind) for kind in (*kinds, *[PeriodLog] * detail, *collectors)]
 
     def observe(record: PeriodRecord) -> None:
         for collector in watching:
@@ -55,7 +60,7 @@ def simulate(
             except (Exception, SystemExit) as error:
                 raise blame(f"collector {type(collector).__name__!r}", error) from error
 
-    today = Day(system, day)
+    today = Day(system, day, _ledger(system, Stream.judged(seed), day))
     date = today.date
     run_day(today, clearer_process(today, policy, observe), Stream.judged(seed))
 
@@ -63,6 +68,8 @@ def simulate(
     for collector in watching:
         try:
             _add_measures(result, collector, closed)
+            if detail:
+                result.tables.update(collector.tables(closed))
         except (Exception, SystemExit) as error:
             raise blame(f"collector {type(collector).__name__!r}", error) from error
     if today.inbox.rounding_matters():
@@ -70,23 +77,27 @@ def simulate(
             f"rounding to {system.money.decimals} decimals moves a day's total by more than "
             "0.01%. Raise `decimals`."
         )
-    if detail:
-        result.tables.update(
-            periods=log.periods(closed), backlog=log.backlog(closed), payments=closed.payments
-        )
     return result
 
 
-def run_day(day: Day, clearer: Generator[simpy.Event, Any, None], days: Stream) -> None:
-    """Run the clearer and every agent, until the clearer has closed the day."""
-    clearing = day.env.process(clearer)
-    for rank in range(len(day.system.flows)):
-        day.env.process(agent_process(day, rank, days))
-    # `env.run` would go on to wake the agents whose sleep ends at the close itself.
-    while clearing.is_alive:
-        day.env.step()
-    if not clearing.ok:
-        raise cast(BaseException, clearing.value)
+def _ledger(system: System, days: Stream, day: int) -> Ledger | None:
+    if system.is_the_papers:
+        return None
+
+    from netsim.settlement.funded import FundedLedger
+    from netsim.settlement.positions import liquidity_bounds
+
+    if (liquidity := system.liquidity) is None:
+        return FundedLedger(system, None)
+    if liquidity.level is None:
+        return FundedLedger(system, system.money.to_minor(liquidity.balances))
+    booked = rehearse(system, days, day).obligations
+    lower, upper = liquidity_bounds(
+        booked.sender, booked.receiver, booked.amount, len(system.network)
+    )
+    # Counted down from the upper bound, so that level 1 is exact whatever the size.
+    spared = np.floor((1 - liquidity.level) * (upper - lower) + 1e-6).astype(np.int64)
+    return FundedLedger(system, np.maximum(upper - spared, lower))
 
 
 def _made(make: Callable[[], Collector]) -> Collector:
@@ -97,17 +108,21 @@ def _made(make: Callable[[], Collector]) -> Collector:
 
 
 def _add_measures(result: DayResult, collector: Collector, day: ClosedDay) -> None:
-    measures = collector.measures(day)
+    network = day.system.network
+    for name, value in _named(collector.measures(day), result.measures):
+        if np.ndim(value) or isinstance(value, Mapping):
+            raise InputError(f"{name!r} is not one number. Return it from `bank_measures`.")
+        result.measures[name] = float(value)
+    for name, values in _named(collector.bank_measures(day), result.bank_measures):
+        result.bank_measures[name] = network.by_bank(values)
+        if result.bank_measures[name].shape != (len(network),):
+            raise InputError(f"{name!r} must have a number for each of the {len(network)} banks.")
+
+
+def _named(measures: Mapping[str, Any], taken: Collection[str]) -> list[tuple[str, Any]]:
     if not isinstance(measures, Mapping) or not all(isinstance(name, str) for name in measures):
-        raise InputError("`measures` must return a dict, with the measures' names as its keys.")
-    for name, value in measures.items():
-        values = day.system.network.by_bank(value)
-        taken = result.bank_measures if values.ndim else result.measures
+        raise InputError("it must return a dict, with the measures' names as its keys.")
+    for name in measures:
         if name in taken or name in ("policy", "date", "bank", "banks"):
             raise InputError(f"the name {name!r} is taken. Give the measure another.")
-        if values.shape == ():
-            result.measures[name] = float(values)
-        elif values.shape == (len(day.system.network),):
-            result.bank_measures[name] = values
-        else:
-            raise InputError(f"the measure {name!r} must be one number, or one for each bank.")
+    return list(measures.items())

@@ -1,14 +1,12 @@
 """Days' obligations with no policy at work, reduced to totals by period."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import simpy
 
 from netsim.arrays import Floats, Indices
-from netsim.engine.day import Day
-from netsim.engine.simulate import run_day
+from netsim.engine.running import rehearse
 from netsim.model.streams import Stream
 from netsim.model.system import Debts, PeriodTotals, PerPeriod, System
 
@@ -38,15 +36,13 @@ def draw_totals(system: System, stream: Stream, days: range) -> Drawn:
                 gross[part] += amounts.sum(axis=2, dtype=float) / system.money.scale
     else:
         for row, number in enumerate(days):
-            day = Day(system, number)
-            opening_rows = day.ledger.count
-            run_day(day, _clear_every_period(day), stream)
-            new = day.ledger.obligations.rows(slice(opening_rows, None))
+            booked, opening_rows, reacted_today = rehearse(system, stream, number)
+            new = booked.rows(slice(opening_rows, None))
             debts = Debts(new.sender, new.receiver, new.amount / system.money.scale)
             periods = system.clock.period_of(new.time)
             net[row], gross[row] = PeriodTotals.of(debts, periods, shape[1:])
             obligations += len(periods)
-            reacted |= day.agents_reacted
+            reacted |= reacted_today
     return Drawn(PeriodTotals(net, gross), obligations, reacted)
 
 
@@ -71,16 +67,3 @@ def by_bank(amounts: Floats, incidence: Any) -> Floats:
     """Sum a last axis of edges into one of banks."""
     rows = amounts.reshape(np.prod(amounts.shape[:-1]), -1)
     return np.asarray(rows @ incidence).reshape(*amounts.shape[:-1], -1)
-
-
-def _clear_every_period(day: Day) -> Generator[simpy.Event, Any, None]:
-    clock = day.system.clock
-    day.ledger.clear(day.now)
-    yield day.env.timeout(0)  # Let the agents start.
-    for start in clock.starts[1:].tolist():
-        if day.env.peek() == simpy.core.Infinity:
-            break  # No agent is left to see the clearings.
-        yield day.first_at(start)
-        day.book_until(start)
-        day.ledger.clear(start)
-    day.book_until(clock.close + 1)

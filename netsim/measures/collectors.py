@@ -1,25 +1,40 @@
 """Collectors turn a day into measures. The built-in ones have the form that users write."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from netsim.arrays import Floats
 from netsim.measures.records import ClosedDay, PeriodRecord
 
-Measures = Mapping[str, float | Floats]
-"""By name: a number for the system, or an array with a number for each bank."""
+if TYPE_CHECKING:
+    import pandas as pd
+
+Measures = Mapping[str, float]
+BankMeasures = Mapping[str, Any]
+"""Each is an array in the banks' order, or a dict or Series by bank."""
 
 
 class Collector:
-    """One is made afresh for each day. Override either method, or both."""
+    """One is made afresh for each day. Override the methods that you need."""
 
     def observe(self, record: PeriodRecord) -> None:
-        """Called in each period, after the clearing."""
+        """Called for each period, once it has passed."""
 
     def measures(self, day: ClosedDay) -> Measures:
         """Called after the close. What it returns is averaged over the days."""
+        return {}
+
+    def bank_measures(self, day: ClosedDay) -> BankMeasures:
+        """The same, with a number for each bank."""
+        return {}
+
+    def tables(self, day: ClosedDay) -> Mapping[str, pd.DataFrame]:
+        """Called last, and only where the day's detail is kept."""
         return {}
 
 
@@ -36,12 +51,14 @@ class CostCollector(Collector):
 
     def measures(self, day: ClosedDay) -> Measures:
         clearing = self.setup + self.coordination
+        credit = float(day.credit_costs.sum())
         return {
-            "total_cost": self.liquidity + clearing,
+            "total_cost": self.liquidity + clearing + credit,
             "liquidity_cost": self.liquidity,
             "clearing_cost": clearing,
             "setup_cost": self.setup,
             "coordination_cost": self.coordination,
+            **({"credit_cost": credit} if day.system.liquidity else {}),
             "clearings": self.clearings,
         }
 
@@ -63,8 +80,10 @@ class DebtCollector(Collector):
         return {
             "clearing_time": self.debt_periods / submitted if submitted else 0.0,
             "max_debt": self.max_debt,
-            "backlog": self.backlog / day.system.clock.periods,
         }
+
+    def bank_measures(self, day: ClosedDay) -> BankMeasures:
+        return {"backlog": self.backlog / day.system.clock.periods}
 
 
 class SettlementCollector(Collector):
@@ -78,8 +97,10 @@ class SettlementCollector(Collector):
             "unsettled_value": unsettled / scale,
             "liquidity_used": used / scale,
             "liquidity_efficiency": (submitted - unsettled) / used if used else math.nan,
-            "peak_net_debit": ledger.peak_net_debit / scale,
         }
+
+    def bank_measures(self, day: ClosedDay) -> BankMeasures:
+        return {"peak_net_debit": day.ledger.peak_net_debit / day.system.money.scale}
 
 
 BUILT_IN = (CostCollector, DebtCollector, SettlementCollector)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Floats
+from netsim.arrays import Floats, Ints
 from netsim.measures.collectors import Collector
 from netsim.measures.records import ClosedDay, PeriodRecord
 
@@ -18,10 +18,12 @@ class PeriodLog(Collector):
     def __init__(self) -> None:
         self._rows: list[dict[str, Any]] = []
         self._backlog: list[Floats] = []
+        self._lengths: list[Ints] = []
 
     def observe(self, record: PeriodRecord) -> None:
         clearing_cost = record.setup_cost + record.coordination_cost
         self._backlog.append(record.backlog)
+        self._lengths.append(record.queue_lengths)
         self._rows.append(
             {
                 "debt_before": record.state.total_debt,
@@ -30,6 +32,8 @@ class PeriodLog(Collector):
                 "settled_value": record.settled_value,
                 "net_funds": record.net_funds,
                 "debt": record.debt,
+                "queue_length": record.queue_lengths.sum(),
+                "settled_on_arrival": record.settled_on_arrival,
                 "total_cost": record.liquidity_cost + clearing_cost,
                 "liquidity_cost": record.liquidity_cost,
                 "clearing_cost": clearing_cost,
@@ -38,7 +42,14 @@ class PeriodLog(Collector):
             }
         )
 
-    def periods(self, day: ClosedDay) -> pd.DataFrame:
+    def tables(self, day: ClosedDay) -> dict[str, pd.DataFrame]:
+        return {
+            "periods": self._periods(day),
+            "backlog": self._by_bank(day),
+            "payments": day.payments,
+        }
+
+    def _periods(self, day: ClosedDay) -> pd.DataFrame:
         import pandas as pd
 
         clock = day.system.clock
@@ -50,7 +61,7 @@ class PeriodLog(Collector):
         columns = {name: [row[name] for row in self._rows] for name in self._rows[0]}
         return pd.DataFrame(when | columns)
 
-    def backlog(self, day: ClosedDay) -> pd.DataFrame:
+    def _by_bank(self, day: ClosedDay) -> pd.DataFrame:
         import pandas as pd
 
         banks = day.system.network.banks
@@ -61,5 +72,6 @@ class PeriodLog(Collector):
                 "period": period,
                 "bank": pd.Categorical.from_codes(bank, pd.Index(banks)),
                 "backlog": np.concatenate(self._backlog),
+                "queue_length": np.concatenate(self._lengths),
             }
         )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netsim.arrays import Floats
+from netsim.arrays import Floats, Ints
 from netsim.engine.day import Day
 from netsim.engine.policy import State
 from netsim.settlement.ledger import OPEN
@@ -29,6 +29,10 @@ class PeriodRecord:
     """D~: the total debt left after the decision."""
     backlog: Floats
     """What each bank still owes after the decision."""
+    queue_lengths: Ints
+    """How many payments that is."""
+    settled_on_arrival: float
+    """The value that settled outside clearings, during the period."""
     setup_cost: float
     coordination_cost: float
     liquidity_cost: float
@@ -41,7 +45,14 @@ class ClosedDay:
         self.date = day.date
         self.system = day.system
         self.ledger = day.ledger
-        self._ids = day.inbox.ids
+        self._ids, self._count = day.inbox.ids, day.inbox.count
+
+    @property
+    def credit_costs(self) -> Floats:
+        """By bank: the price of its overdraft, over the time that it lasted."""
+        clock, liquidity = self.system.clock, self.system.liquidity
+        periods = self.ledger.overdraft_ticks * clock.periods / (clock.close - clock.open)
+        return (liquidity.credit_price if liquidity else 0) * periods / self.system.money.scale
 
     @property
     def payments(self) -> pd.DataFrame:
@@ -56,7 +67,7 @@ class ClosedDay:
         statuses = pd.Index(["settled", "unsettled"])
         return pd.DataFrame(
             {
-                "id": self._all_ids().array.take(booked.serial),
+                "id": self._ids_of(booked.serial),
                 "date": self.date,
                 "sender": pd.Categorical.from_codes(booked.sender, banks),
                 "receiver": pd.Categorical.from_codes(booked.receiver, banks),
@@ -67,11 +78,19 @@ class ClosedDay:
             }
         )
 
+    def _ids_of(self, serials: Ints) -> pd.Series[str]:
+        """The pieces of a split payment add /1, /2 and so on."""
+        ids = self._all_ids().take(serials).reset_index(drop=True)
+        if len(serials) == self._count:
+            return ids
+        piece = (ids.groupby(serials).cumcount() + 1).astype("string[pyarrow]")
+        return ids.where(np.bincount(serials)[serials] == 1, ids + "/" + piece)
+
     def _all_ids(self) -> pd.Series[str]:
         """By serial number. Ours start with "#" where they stand among the user's."""
         import pandas as pd
 
-        numbers = pd.Series(np.arange(1, self.ledger.count + 1), dtype="int64[pyarrow]")
+        numbers = pd.Series(np.arange(1, self._count + 1), dtype="int64[pyarrow]")
         ours = numbers.astype("string[pyarrow]")
         if not self._ids:
             return ours

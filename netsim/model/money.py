@@ -30,6 +30,10 @@ class Money:
         minor = amounts * self.scale
         return np.rint(minor, out=minor).astype(np.int64)
 
+    def balances(self, minor: Ints | None, banks: int) -> Floats:
+        """In currency units. None stands for unlimited funds."""
+        return np.full(banks, np.inf) if minor is None else minor / self.scale
+
     def check_total(self, minor_units: float) -> None:
         if minor_units > MAX_DAY_TOTAL:
             raise self._overflow("a day's total", minor_units / self.scale, MAX_DAY_TOTAL)

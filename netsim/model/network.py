@@ -129,6 +129,20 @@ class Network:
             return np.asarray(senders != receivers)
         return np.isin(self._key(senders, receivers), self._keys)
 
+    def links(self, senders: Indices, receivers: Indices) -> Indices:
+        """A number for each direction between linked banks. The opposite of k is k ^ 1."""
+        pairs = self._key(np.minimum(senders, receivers), np.maximum(senders, receivers))
+        return np.asarray(2 * np.searchsorted(self._pairs, pairs) + (senders > receivers))
+
+    @property
+    def link_count(self) -> int:
+        return 2 * len(self._pairs)
+
+    @cached_property
+    def _pairs(self) -> Indices:
+        ends = (self.senders, self.receivers)
+        return np.unique(self._key(np.minimum(*ends), np.maximum(*ends)))
+
     def counterparties(self, bank: str) -> tuple[str, ...]:
         """The banks that `bank` can come to owe."""
         number = self.number(bank)

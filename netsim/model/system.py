@@ -12,6 +12,7 @@ import numpy as np
 from netsim.arrays import Floats, Indices, sum_by
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
+from netsim.model.liquidity import Liquidity, Settlement
 from netsim.model.money import Money
 from netsim.model.network import Network
 from netsim.model.streams import Stream
@@ -128,6 +129,14 @@ class System:
     flows: Sequence[Flow] = ()
     money: Money = Money()  # noqa: RUF009 (it is frozen)
     opening_debts: Debts = NO_DEBTS
+    liquidity: Liquidity | None = None
+    """None: funds are unlimited."""
+    settlement: Settlement | None = None
+
+    @property
+    def is_the_papers(self) -> bool:
+        """Whether payments settle at clearings alone, and all that a policy asks for does."""
+        return self.liquidity is None and not (self.settlement and self.settlement.on_arrival)
 
     @cached_property
     def dates(self) -> Sequence[str]:

@@ -1,5 +1,6 @@
 """Obligations as columns, and the inbox where they wait until their time comes."""
 
+import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,9 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints
+from netsim.errors import InputError
+from netsim.model.clock import parse_duration
+from netsim.model.liquidity import Settlement
 from netsim.model.money import Money
 
 TOLERATED_ROUNDING = 1e-4
+NO_DEADLINE = -1
+MAX_PIECES = 100_000_000
 
 
 class Obligations(NamedTuple):
@@ -17,19 +23,22 @@ class Obligations(NamedTuple):
     sender: Indices
     receiver: Indices
     amount: Ints
+    priority: Indices
+    """Lower goes first."""
+    deadline: Ints
     serial: Ints
     """The order of handing over, which leads back to the payment's id."""
 
     @classmethod
     def empty(cls, size: int = 0) -> "Obligations":
-        kinds = (np.int64, np.int32, np.int32, np.int64, np.int64)
+        kinds = (np.int64, np.int32, np.int32, np.int64, np.int32, np.int64, np.int64)
         return cls._make(np.empty(size, kind) for kind in kinds)
 
     @classmethod
     def merge(cls, parts: Sequence["Obligations"]) -> "Obligations":
         """Join parts that are each in time order. Ties go by part, then by order within it."""
         if len(parts) <= 1:
-            return parts[0] if parts else cls.empty()
+            return parts[0] if parts else _NONE
         return cls._make(map(np.concatenate, zip(*parts, strict=True))).in_time_order()
 
     def in_time_order(self) -> "Obligations":
@@ -41,20 +50,25 @@ class Obligations(NamedTuple):
         return Obligations._make([column[rows] for column in self])
 
 
+_NONE = Obligations.empty()
+
+
 @dataclass
 class _Batch:
     rank: int
-    waiting: Obligations
+    obligations: Obligations
+    taken: int = 0
 
 
 class Inbox:
     """Agents may hand over a whole day at once. Nobody sees an obligation before its time."""
 
-    def __init__(self, money: Money) -> None:
-        self.count = 0
+    def __init__(self, money: Money, rules: Settlement | None = None) -> None:
+        self.count = self.rows = 0
+        """Of the obligations handed over, and of their pieces after splitting."""
         self.ids: dict[int, Any] = {}
         """The ids that agents gave, by the serial number of each batch's first obligation."""
-        self._money = money
+        self._money, self._rules = money, rules
         self._batches: list[_Batch] = []
         self._given = self._rounded = 0.0
 
@@ -66,6 +80,8 @@ class Inbox:
         receiver: Indices,
         amount: Floats,
         ids: Any = None,
+        priority: Indices | None = None,
+        deadline: Ints | None = None,
     ) -> None:
         """Take in a batch. `rank` is the place of its flow, which breaks ties in time."""
         minor = self._money.to_minor(amount)
@@ -76,19 +92,45 @@ class Inbox:
         if ids is not None:
             self.ids[self.count] = ids
         self.count += len(time)
-        batch = Obligations(time, sender, receiver, minor, serial).in_time_order()
-        self._batches.append(_Batch(rank, batch))
+        if priority is None:
+            priority = np.broadcast_to(np.int32(0), time.shape)
+        if deadline is None:
+            deadline = np.broadcast_to(np.int64(NO_DEADLINE), time.shape)
+        if self._rules and self._rules.deadline:
+            deadline = np.where(
+                deadline == NO_DEADLINE, time + parse_duration(self._rules.deadline), deadline
+            )
+        batch = Obligations(
+            time, sender, receiver, minor, priority, deadline, serial
+        ).in_time_order()
+        if self._rules and self._rules.split_above:
+            batch = _split(batch, max(1, round(self._rules.split_above * self._money.scale)))
+        self.rows += len(batch.time)
+        bisect.insort(self._batches, _Batch(rank, batch), key=lambda each: each.rank)
 
     def take(self, before: int) -> Obligations:
         """Remove and return all that is stamped earlier than `before`, in time order."""
         parts = []
-        for batch in sorted(self._batches, key=lambda batch: batch.rank):
-            if due := int(batch.waiting.time.searchsorted(before)):
-                parts.append(batch.waiting.rows(slice(due)))
-                batch.waiting = batch.waiting.rows(slice(due, None))
-        self._batches = [batch for batch in self._batches if len(batch.waiting.time)]
+        for batch in self._batches:
+            if (due := int(batch.obligations.time.searchsorted(before))) > batch.taken:
+                parts.append(batch.obligations.rows(slice(batch.taken, due)))
+                batch.taken = due
+        self._batches = [each for each in self._batches if each.taken < len(each.obligations.time)]
         return Obligations.merge(parts)
 
     def rounding_matters(self) -> bool:
         moved = abs(self._rounded / self._money.scale - self._given)
         return moved > TOLERATED_ROUNDING * self._given
+
+
+def _split(batch: Obligations, size: int) -> Obligations:
+    """Pieces of `size`, and then the rest. They share their payment's serial number."""
+    pieces = np.maximum(1, -(-batch.amount // size))
+    if pieces.sum() > MAX_PIECES:
+        raise InputError(
+            f"splitting makes over {MAX_PIECES:,} pieces. Raise settlement.split_above."
+        )
+    split = batch.rows(np.repeat(np.arange(len(pieces)), pieces))
+    split.amount[:] = size
+    split.amount[np.cumsum(pieces) - 1] = batch.amount - (pieces - 1) * size
+    return split

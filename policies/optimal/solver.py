@@ -94,6 +94,11 @@ class Solver:
         """What the certificate does not say by itself."""
         forecast = self._forecast
         notes = []
+        if not forecast.is_the_papers:
+            notes.append(
+                "It is solved for unlimited funds and settlement at clearings alone. The "
+                "certificate does not carry over to this scenario's [liquidity] and [settlement]."
+            )
         if forecast.known_days:
             notes.append(
                 "The figures are for resamples of the file's payments"

@@ -15,8 +15,20 @@ from scenarios.studies.solution import Solution
 from scenarios.wording import count, estimate, figure
 
 MOST_BANKS_SHOWN = 10
-# Parts of other measures. They are in --json and --out.
-LEFT_OUT = ("setup_cost", "coordination_cost", "submitted_value")
+# These are in --json and --out alone.
+LEFT_OUT = (
+    "setup_cost",
+    "coordination_cost",
+    "submitted_value",
+    "settled_count",
+    "time_specific_value",
+    "mean_queue_length",
+    "liquidity_lower_bound",
+    "liquidity_upper_bound",
+    "exact_nettings",
+    "heuristic_nettings",
+)
+LEFT_OUT_IF_ZERO = ("unsettled_value", "unsettled_count", "credit_used", "credit_cost")
 
 
 def show_heading(scenario: Scenario, day_count: int) -> None:
@@ -42,7 +54,7 @@ def show_result(result: Result) -> None:
             for mean, ci95 in zip(means[name], result.ci95[name], strict=True)
         ]
         for name in means.columns
-        if name not in LEFT_OUT and (name != "unsettled_value" or means[name].any())
+        if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
     }
     if len(labels) > 1:
         extra = [estimate(result.difference(label, result.cheapest)) for label in labels]
@@ -81,6 +93,8 @@ def _show_in_groups(labels: Sequence[str], rows: dict[str, list[str]]) -> None:
 def _show_banks(result: Result) -> None:
     by_bank = result.banks.groupby("bank", sort=False)
     names = list(result.banks.columns.drop(["policy", "date", "bank"]))[:3]
+    if "delay_minutes" in result.banks:
+        names = ["backlog", "peak_net_debit", "delay_minutes", "unsettled_value"]
     largest = by_bank["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
     rows = [
         [bank, *(estimate(Estimate.of(by_bank.get_group(bank)[name])) for name in names)]

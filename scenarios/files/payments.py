@@ -2,6 +2,7 @@
 
 import contextlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ ROLES = PARTIES | {
     "id": ("id",),
     "date": ("date", "day"),
     "time": ("time", "submitted"),
+    "priority": ("priority",),
+    "deadline": ("deadline",),
     "amount": ("amount", "value"),
 }
 
@@ -29,15 +32,7 @@ class PaymentsFile:
     def __init__(self, path: Path) -> None:
         self._table = table = Table(path, Layout(ROLES, required=["time", *PARTIES, "amount"]))
         senders, receivers = table.parties()
-        times = table.labels("time")
-        codes, written = times.codes, times.categories
-        ticks = np.full(len(written), -1)
-        for number, text in enumerate(written):
-            with contextlib.suppress(InputError):
-                ticks[number] = parse_time(text)
-        table.refuse(
-            ticks[codes] < 0, lambda row: f"{written[codes[row]]!r} is not a time like 08:30"
-        )
+        ticks = self._times("time")
         self.notes: list[str] = []
         self.payments = pd.DataFrame(
             {
@@ -45,14 +40,32 @@ class PaymentsFile:
                     table.columns.get("id", pa.array(table.lines).cast(pa.string()))
                 ),
                 "date": table.labels("date") if "date" in table.columns else "1",
-                "time": ticks[codes].astype("timedelta64[us]"),
+                "time": ticks,
                 "sender": senders,
                 "receiver": receivers,
                 "amount": table.amounts("amount"),
             }
         )
+        if "priority" in table.columns:
+            self.payments["priority"] = np.nan_to_num(
+                table.amounts("priority", optional=True)
+            ).astype(np.int32)
+        if "deadline" in table.columns:
+            self.payments["deadline"] = self._times("deadline")
         table.raise_faults()
         self.dates = sorted(self.payments["date"].unique(), key=lambda date: (len(date), date))
+
+    def _times(self, role: str) -> Any:
+        codes, written = self._table.columns[role].to_pandas().factorize()
+        ticks = np.full(len(written), np.timedelta64("NaT", "us"))
+        for number, text in enumerate(written):
+            with contextlib.suppress(InputError):
+                ticks[number] = parse_time(text)
+        wrong = np.isnat(ticks) & ((written != "") | (role == "time"))
+        self._table.refuse(
+            wrong[codes], lambda row: f"{written[codes[row]]!r} is not a time like 08:30"
+        )
+        return ticks[codes]
 
     def check_against(self, clock: Clock, network: Network) -> None:
         table, payments = self._table, self.payments

@@ -57,12 +57,12 @@ class Table:
         self.refuse(itself, lambda row: f"{senders[row]!r} is paying itself")
         return senders, receivers
 
-    def amounts(self, role: str) -> Floats:
+    def amounts(self, role: str, optional: bool = False) -> Floats:
         text = self.columns[role]
         readable = pc.match_substring_regex(text, r"^-?\d+(\.\d*)?([eE][-+]?\d+)?$")
         values: Floats = pc.if_else(readable, text, "nan").cast(pa.float64()).to_numpy()
         missing = pc.equal(text, "").to_numpy()
-        self.refuse(missing, lambda _: f"the {role} is missing")
+        self.refuse(missing & (not optional), lambda _: f"the {role} is missing")
         unreadable = ~np.isfinite(values) & ~missing
         self.refuse(
             unreadable, lambda row: f"the {role} '{text[row]}' is not a number like 1234.56"

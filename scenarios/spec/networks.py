@@ -12,9 +12,13 @@ from scenarios.files.edges import read_edges
 from scenarios.spec.schema import NetworkSpec
 
 
-def build_network(spec: NetworkSpec | None, flows: Sequence[Any]) -> Network:
+def build_network(
+    spec: NetworkSpec | None, flows: Sequence[Any], accounts: Sequence[str]
+) -> Network:
+    """A bank that has an account belongs to an implied network, even if it makes no payment."""
     if spec is None and flows and all(isinstance(flow, agents.Replay) for flow in flows):
-        return _from_edges(pd.concat([flow.payments[["sender", "receiver"]] for flow in flows]))
+        edges = pd.concat([flow.payments[["sender", "receiver"]] for flow in flows])
+        return _from_edges(edges, sorted({*_banks_in(edges), *accounts}))
     spec = spec or NetworkSpec()
     if spec.kind == "graph":
         if not hasattr(spec.graph, "to_directed"):
@@ -25,7 +29,7 @@ def build_network(spec: NetworkSpec | None, flows: Sequence[Any]) -> Network:
         listed = pd.DataFrame(rows, columns=["sender", "receiver", "weight"])
         edges = read_edges(Path(spec.path)) if spec.path else listed
         return _from_edges(edges, _named(spec.banks) if spec.banks else None)
-    banks = _implied_banks(flows) if spec.banks is None else _named(spec.banks)
+    banks = _implied_banks(flows, accounts) if spec.banks is None else _named(spec.banks)
     shape = spec.model_dump(include={"core", "links", "seed"}, exclude_none=True)
     if spec.kind == "core-periphery":
         return agents.core_periphery(banks, **{"core": round(len(banks) ** 0.5)} | shape)
@@ -41,8 +45,8 @@ def _named(banks: int | Sequence[str]) -> list[str]:
     return list(banks)
 
 
-def _implied_banks(flows: Sequence[Any]) -> list[str]:
-    named: dict[str, None] = {}
+def _implied_banks(flows: Sequence[Any], accounts: Sequence[str]) -> list[str]:
+    named = dict.fromkeys(accounts)
     count = 0
     for flow in flows:
         implied = getattr(flow, "implied_banks", 0)

@@ -17,6 +17,7 @@ import agents
 import policies
 from netsim import InputError, suggestion
 from netsim.errors import blame
+from netsim.model.liquidity import NETTING_RULES
 from scenarios.files.text import read_bytes
 from scenarios.spec.overrides import parse_value
 from scenarios.spec.schema import FileFlow
@@ -38,7 +39,11 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "hindsight": policies.Hindsight,
         "periodic": policies.Periodic,
         "threshold": policies.Threshold,
+        "plain-rtgs": policies.PlainRtgs,
+        "rtgs-with-netting": policies.RtgsWithNetting,
+        "deferred-net": policies.DeferredNet,
     },
+    "netting": dict.fromkeys(NETTING_RULES),
     "collectors": {},
 }
 

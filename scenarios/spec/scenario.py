@@ -14,12 +14,19 @@ from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.defaults import build_clock, build_costs
 from scenarios.spec.flows import configure_flows, opening_debts, prepare_flows
+from scenarios.spec.liquidity import (
+    accounts_of,
+    build_liquidity,
+    build_settlement,
+    level_assumption,
+)
 from scenarios.spec.networks import build_network
 from scenarios.spec.overrides import with_overrides
 from scenarios.spec.schema import SCENARIO_FORMAT, ScenarioSpec
 from scenarios.spec.sources import Source, open_source
 
 DEFAULT_DAYS = 100
+PATH_KEYS, PLUGIN_KEYS = {"path", "accounts"}, {"kind", "netting"}
 
 
 @dataclass(frozen=True)
@@ -72,10 +79,11 @@ def load(
 
 def input_files(definition: Mapping[str, Any]) -> list[str]:
     """The files that a scenario reads."""
-    tables = [definition.get("network", {}), *definition.get("flows", [])]
-    references = [table.get("kind") for table in tables]
+    tables = _tables(definition)
+    references = [table.get(key) for table in tables for key in PLUGIN_KEYS]
     references += [*definition.get("policies", []), *definition.get("collectors", [])]
-    found = [*(table.get("path") for table in tables), *map(plugins.plugin_file, references)]
+    found = [table.get(key) for table in tables for key in PATH_KEYS]
+    found += map(plugins.plugin_file, references)
     return sorted({path for path in found if isinstance(path, str)})
 
 
@@ -101,13 +109,24 @@ def _build(source: Source) -> Scenario:
         clock = build_clock(spec.day, tables, assumptions)
     with located("costs"):
         costs = build_costs(spec.costs, tables, clock, assumptions)
+    accounts = accounts_of(spec.liquidity)
     with located("network"):
-        network = build_network(spec.network, flows)
+        network = build_network(
+            spec.network, flows, [] if accounts is None else list(accounts["bank"])
+        )
     for file in files:
         file.check_against(clock, network)
     with located("opening"):
         opening = opening_debts(spec.opening, network)
     system = System(clock, network, costs, money=Money(spec.decimals), opening_debts=opening)
+    if spec.liquidity:
+        with located("liquidity"):
+            system = replace(system, liquidity=build_liquidity(spec.liquidity, accounts, network))
+        if spec.liquidity.level is not None:
+            assumptions.append(level_assumption(spec.liquidity, recorded=bool(files)))
+    if spec.settlement is not None:
+        with located("settlement"):
+            system = replace(system, settlement=build_settlement(spec.settlement, clock))
     system = replace(system, flows=prepare_flows(spec.flows, flows, system))
 
     alike = all(getattr(flow, "every_day_alike", False) for flow in flows)
@@ -157,9 +176,16 @@ def _anchored(spec: ScenarioSpec, source: Source) -> dict[str, Any]:
     keys = with_overrides(source.keys, {})
     for group in spec.model_fields_set & {"policies", "collectors"}:
         keys[group] = [plugins.anchored(each, source.folder) for each in getattr(spec, group) or ()]
-    for table in [keys.get("network") or {}, *keys.get("flows", [])]:
-        if "kind" in table:
-            table["kind"] = plugins.anchored(table["kind"], source.folder)
-        if isinstance(table.get("path"), str):
-            table["path"] = str(plugins.absolute(table["path"], source.folder))
+    for table in _tables(keys):
+        for key in PLUGIN_KEYS & table.keys():
+            table[key] = plugins.anchored(table[key], source.folder)
+        for key in PATH_KEYS & table.keys():
+            if isinstance(table[key], str):
+                table[key] = str(plugins.absolute(table[key], source.folder))
     return keys
+
+
+def _tables(keys: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Those that can name a file."""
+    single = [keys.get(name) or {} for name in ("network", "liquidity", "settlement")]
+    return [*single, *keys.get("flows", [])]

@@ -31,7 +31,7 @@ class DaySpec(Options):
 
     @model_validator(mode="after")
     def _is_cut_one_way(self) -> Self:
-        if len(self._given("periods", "period")) > 1:
+        if len(self.given("periods", "period")) > 1:
             raise ValueError("give `periods` or `period`, not both.")
         return self
 
@@ -57,7 +57,7 @@ class NetworkSpec(Options):
         }[self.kind]
         if stray := sorted(self.model_fields_set - fitting - {"kind"}):
             raise ValueError(f"`{stray[0]}` does not go with kind = {self.kind!r}.")
-        if self.kind == "edges" and len(self._given("edges", "path")) != 1:
+        if self.kind == "edges" and len(self.given("edges", "path")) != 1:
             raise ValueError("give either `edges` or the `path` of an edge list.")
         return self
 
@@ -95,6 +95,22 @@ class OpeningSpec(Options):
     debts: tuple[Debt, ...] = ()
 
 
+ByBank = NonNegativeFloat | dict[str, NonNegativeFloat] | None
+
+
+class LiquiditySpec(Options):
+    accounts: str | None = None
+    level: float | None = Field(default=None, ge=0, le=1)
+    balance: ByBank = None
+    credit_limit: ByBank = None
+    collateral: ByBank = None
+    haircut: float = Field(default=0, ge=0, le=1)
+    credit_price: NonNegativeFloat = 0
+    multilateral_limit: ByBank = None
+    bilateral_limit: NonNegativeFloat | None = None
+    bilateral_limits: tuple[Debt, ...] = ()
+
+
 class ScenarioSpec(Options):
     format: int = SCENARIO_FORMAT
     name: str | None = None
@@ -109,6 +125,9 @@ class ScenarioSpec(Options):
     """Checked as `netsim.Costs`, once a payments file has had its defaults."""
     network: NetworkSpec | None = None
     opening: OpeningSpec = OpeningSpec()
+    liquidity: LiquiditySpec | None = None
+    settlement: dict[str, Any] | None = None
+    """Checked as `netsim.Settlement`, once a user's netting rule has been found."""
     flows: list[FlowSpec] = Field(default_factory=list)
 
     @model_validator(mode="before")

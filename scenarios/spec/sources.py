@@ -44,7 +44,12 @@ def open_source(given: str | Path | Mapping[str, Any]) -> Source:
     if isinstance(given, Mapping):
         return Source("scenario", given)
     if isinstance(given, str) and given in _built_in_names():
-        return Source(given, _read_keys(BUILT_IN / f"{given}.toml"))
+        keys = _read_keys(BUILT_IN / f"{given}.toml")
+        # Its own files lie beside it, but a path that the user sets is in the working folder.
+        for flow in keys["flows"]:
+            if "path" in flow:
+                flow["path"] = str(BUILT_IN / flow["path"])
+        return Source(given, keys)
     if not isinstance(given, str | Path):
         raise InputError(f"a scenario is a name, a path or a dict, not a {type(given).__name__}.")
     path = Path(given).expanduser()

@@ -7,7 +7,7 @@ from typing import Any
 
 from netsim import Collector, Forecast, NetsimWarning, PeriodTotals, Stream, simulate
 from netsim.engine.totals import draw_totals
-from policies import Hindsight
+from policies import Hindsight, SolvedPolicy
 from scenarios.messages import located
 from scenarios.spec.scenario import Scenario, ScenarioLike, find_collector, load
 from scenarios.studies.contenders import Contender, Policies, contenders, folds
@@ -82,7 +82,7 @@ def _study(
         prepared = [_prepare(*pair, forecast) for pair in zip(chosen, outcomes, strict=True)]
         for day in days:
             results = []
-            for policy, outcome in zip(prepared, outcomes, strict=True):
+            for contender, policy, outcome in zip(chosen, prepared, outcomes, strict=True):
                 with located(f"{scenario.name} under policy {outcome.label!r}"):
                     if isinstance(policy, Hindsight):
                         drawn = draw_totals(
@@ -93,7 +93,7 @@ def _study(
                         )
                     results.append(
                         simulate(
-                            system,
+                            contender.system,
                             policy,
                             seed=scenario.seed,
                             day=day,
@@ -124,5 +124,7 @@ def _prepare(contender: Contender, outcome: Outcome, forecast: Forecast) -> Any:
         warnings.simplefilter("always")
         policy = contender.prepare(forecast)
     outcome.warnings |= dict.fromkeys(str(warning.message) for warning in caught)
+    planned = forecast.reads > reads or isinstance(policy, SolvedPolicy)
     outcome.describe(policy, in_sample=forecast.in_sample and forecast.reads > reads)
+    outcome.misplanned |= planned and not contender.system.is_the_papers
     return policy

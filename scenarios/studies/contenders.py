@@ -1,14 +1,15 @@
 """The policies of a study: found by name, and prepared without sight of the days they face."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from netsim import Forecast, InputError, Options, Policy
+from netsim import Forecast, InputError, Options, Policy, System
 from policies import Hindsight
 from scenarios.messages import located
 from scenarios.spec import plugins
+from scenarios.spec.liquidity import build_settlement
 from scenarios.spec.scenario import Scenario
 
 Policies = str | Sequence[Any] | Mapping[str, Any]
@@ -16,6 +17,7 @@ Policies = str | Sequence[Any] | Mapping[str, Any]
 
 # Recorded days are dealt into this many groups at most, and each is forecast from the others.
 MAX_FOLDS = 5
+DESIGNS = ("plain-rtgs", "rtgs-with-netting", "deferred-net")
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Contender:
     reference: Any
     """What a summary records, so that the run can be repeated."""
     plugin: Any
+    system: System
+    """The scenario's, with the settlement rules of a design."""
 
     @property
     def foresees(self) -> bool:
@@ -47,6 +51,8 @@ def contenders(
         chosen = dict(zip(scenario.source.labels, chosen, strict=True))
     if not isinstance(chosen, Sequence | Mapping):
         chosen = [chosen]
+    if not isinstance(chosen, Mapping):
+        chosen = [each for given in chosen for each in (DESIGNS if given == "designs" else [given])]
     pairs = chosen.items() if isinstance(chosen, Mapping) else [(_label(p), p) for p in chosen]
     found: dict[str, Contender] = {}
     for label, given in pairs:
@@ -58,10 +64,18 @@ def contenders(
             plugin, options = (
                 plugins.find(reference, "policies") if isinstance(given, str) else (given, {})
             )
-            found[label] = Contender(label, reference, plugins.configured(plugin, options))
+            plugin = plugins.configured(plugin, options)
+            found[label] = Contender(label, reference, plugin, _system_for(plugin, scenario))
     if not found:
         raise InputError("no policy was named. Give at least one, such as fluid.")
     return list(found.values())
+
+
+def _system_for(plugin: Any, scenario: Scenario) -> System:
+    if (rules := getattr(plugin, "settlement", None)) is None:
+        return scenario.system
+    keys = {**(scenario.definition.get("settlement") or {}), **rules}
+    return replace(scenario.system, settlement=build_settlement(keys, scenario.system.clock))
 
 
 def folds(scenario: Scenario) -> list[tuple[range, Forecast]]:

@@ -25,6 +25,8 @@ class Outcome:
     descriptions: dict[str, None] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
     in_sample: bool = False
+    misplanned: bool = False
+    """Whether it was prepared for the paper's model, and is run under other rules."""
 
     def describe(self, policy: Policy, in_sample: bool) -> None:
         self.in_sample |= in_sample or getattr(policy, "in_sample", False)
@@ -52,6 +54,15 @@ class Outcome:
         said = list(self.descriptions)
         if len(said) > 1:
             said = ["prepared for each day from the file's other days"]
-        return "; ".join(
-            said + ["in sample: prepared from the replayed day itself"] * self.in_sample
-        )
+        if self.in_sample:
+            said.append("in sample: prepared from the replayed day itself")
+        if self.misplanned:
+            said.append("planned for unlimited funds and clearings alone, so not certified here")
+        if "exact_nettings" in self.measures:
+            exact, heuristic = (
+                self.measures[f"{how}_nettings"].sum() for how in ("exact", "heuristic")
+            )
+            said.append(
+                f"max-value was exact in {exact:,.0f} clearings and heuristic in {heuristic:,.0f}"
+            )
+        return "; ".join(said)

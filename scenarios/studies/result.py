@@ -11,12 +11,12 @@ import pandas as pd
 from netsim import Estimate, InputError, suggestion
 from scenarios.files.output import check_writable
 from scenarios.spec.scenario import Scenario, input_files
+from scenarios.studies.bcbs248 import monitoring_figures
 from scenarios.studies.outcome import Outcome
 from scenarios.studies.saving import as_json, save
-from scenarios.wording import finding
+from scenarios.wording import figure, finding
 
-DETAIL = ("periods", "backlog", "payments")
-TABLES = ("days", "banks", *DETAIL)
+TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248")
 
 
 class Result:
@@ -52,17 +52,36 @@ class Result:
     @cached_property
     def periods(self) -> pd.DataFrame:
         """A row for each policy, day and period."""
-        return self._detail("periods")
+        return self.table("periods")
 
     @cached_property
     def backlog(self) -> pd.DataFrame:
         """A row for each policy, day, period and bank."""
-        return self._detail("backlog")
+        return self.table("backlog")
 
     @cached_property
     def payments(self) -> pd.DataFrame:
         """A row for each policy and payment."""
-        return self._detail("payments")
+        return self.table("payments")
+
+    @cached_property
+    def throughput(self) -> pd.DataFrame:
+        """A row for each policy, day, hour and bank. Needs [liquidity] or [settlement]."""
+        return self.table("throughput")
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table of the days' detail by its name, which may be a collector's own."""
+        if not any(name in outcome.tables for outcome in self._all):
+            raise InputError(f"no table of {name} was kept. Run with detail=True.")
+        by_day = [dict(sorted(outcome.tables.get(name, {}).items())) for outcome in self._all]
+        return self._stacked(
+            [pd.concat(days.values()) if days else pd.DataFrame() for days in by_day]
+        )
+
+    @cached_property
+    def bcbs248(self) -> pd.DataFrame:
+        """A row for each policy, bank and monitoring figure."""
+        return monitoring_figures(self.banks)
 
     @property
     def cheapest(self) -> str:
@@ -73,7 +92,9 @@ class Result:
     def finding(self) -> str:
         """The result in a sentence, with its uncertainty."""
         extra = {label: self.difference(label, self.cheapest) for label in self._costs}
-        return finding(self._costs, extra)
+        unsettled = self.summary["unsettled_value"][self.cheapest]
+        caveat = f" It leaves {figure(unsettled)} a day unsettled, which its cost does not price."
+        return finding(self._costs, extra) + caveat * bool(unsettled)
 
     @property
     def notes(self) -> dict[str, str]:
@@ -118,7 +139,12 @@ class Result:
     def save(self, folder: str | Path) -> None:
         """Write summary.json, and a CSV file for each table. Needs `detail`."""
         definition = {**self.scenario.definition, "policies": [o.reference for o in self._all]}
-        tables = {name: getattr(self, name) for name in TABLES}
+        names = dict.fromkeys(["periods", *(name for o in self._all for name in o.tables)])
+        tables = {"days": self.days, "banks": self.banks} | {
+            name: self.table(name) for name in names
+        }
+        if "throughput" in tables:
+            tables["bcbs248"] = self.bcbs248
         if len(self._outcomes) == 1:
             tables = {name: table.drop(columns="policy") for name, table in tables.items()}
         save(folder, self.to_dict(), tables, definition)
@@ -153,12 +179,6 @@ class Result:
         labels = pd.Categorical.from_codes(codes, pd.Index(list(self._outcomes)))
         stacked.insert(0, "policy", pd.Series(labels))
         return stacked
-
-    def _detail(self, name: str) -> pd.DataFrame:
-        if name not in self._all[0].tables:
-            raise InputError(f"the table of {name} was not kept. Run with detail=True.")
-        days = range(self.scenario.days)
-        return self._stacked([pd.concat([o.tables[name][day] for day in days]) for o in self._all])
 
     def _measures(self, outcome: Outcome) -> dict[str, Any]:
         banks = {

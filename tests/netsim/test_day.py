@@ -119,10 +119,10 @@ def test_a_users_collector_adds_measures():
             self.largest = max(self.largest, record.settled_value)
 
         def measures(self, day):
-            return {
-                "largest": self.largest,
-                "sent": day.payments["sender"].value_counts(sort=False),
-            }
+            return {"largest": self.largest}
+
+        def bank_measures(self, day):
+            return {"sent": day.payments["sender"].value_counts(sort=False).to_numpy()}
 
     agent = paying((0, "A", "B", 3), (1, "A", "C", 4), (10, "B", "A", 5))
     day = simulate(system(agent), rtgs, collectors=[Busiest])
@@ -205,7 +205,7 @@ def test_a_number_that_is_also_another_banks_name_is_refused():
 
 def test_a_measure_with_labels_goes_by_name():
     class Sent(Collector):
-        def measures(self, day):
+        def bank_measures(self, day):
             return {"sent": pd.Series({"C": 3, "A": 1})}
 
     day = simulate(system(), rtgs, collectors=[Sent])

@@ -1,0 +1,156 @@
+"""The indicators of a settlement system, for each bank and for all together."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netsim.arrays import Bools, Floats, Ints
+from netsim.measures.collectors import BankMeasures, Collector, Measures
+from netsim.measures.records import ClosedDay, PeriodRecord
+from netsim.model.clock import HOUR, MINUTE
+from netsim.model.liquidity import Settlement
+from netsim.settlement.ledger import OPEN
+from netsim.settlement.obligations import NO_DEADLINE
+from netsim.settlement.positions import liquidity_bounds
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Those of each bank's sums whose totals `SettlementCollector` gives.
+_TOTALLED_ELSEWHERE = (
+    "submitted_value",
+    "settled_value",
+    "unsettled_value",
+    "received_value",
+    "credit_cost",
+)
+
+
+class IndicatorCollector(Collector):
+    def __init__(self) -> None:
+        self._lengths: list[Ints] = []
+
+    def observe(self, record: PeriodRecord) -> None:
+        self._lengths.append(record.queue_lengths)
+
+    def measures(self, day: ClosedDay) -> Measures:
+        self._fates = fates = _Fates(day)
+        totals = {name: by_bank.sum(keepdims=True) for name, by_bank in fates.sums.items()}
+        found = _indicators(totals, np.sum(self._lengths, axis=1, keepdims=True), fates.rules)
+        measures = {
+            name: float(value[0])
+            for name, value in found.items()
+            if name not in _TOTALLED_ELSEWHERE
+        }
+        if fates.rules.netting == "max-value":
+            measures |= {
+                f"{how}_nettings": day.ledger.nettings[how] for how in ("exact", "heuristic")
+            }
+        return measures
+
+    def bank_measures(self, day: ClosedDay) -> BankMeasures:
+        found = _indicators(self._fates.sums, np.array(self._lengths), self._fates.rules)
+        scale = day.system.money.scale
+        found["peak_net_credit"] = day.ledger.peak_net_credit / scale
+        used = day.ledger.peak_net_debit / scale
+        found["liquidity_efficiency"] = _share(found["settled_value"], used, np.nan)
+        if (closing := day.ledger.balances_now()) is not None:
+            found["closing_balance"] = closing / scale
+        return found
+
+    def tables(self, day: ClosedDay) -> dict[str, pd.DataFrame]:
+        """The share of each bank's value settled by each full hour, and by the close."""
+        import pandas as pd
+
+        clock, banks = day.system.clock, day.system.network.banks
+        times = np.append(
+            np.arange(clock.open // HOUR + 1, -(-clock.close // HOUR)) * HOUR, clock.close
+        )
+        whole = self._fates.sums["submitted_value"]
+        shares = [_share(self._fates.settled_by(time), whole, np.nan) for time in times]
+        table = {
+            "date": day.date,
+            "time": times.repeat(len(banks)).astype("timedelta64[us]"),
+            "bank": pd.Categorical(banks * len(times), banks),
+            "throughput": np.concatenate(shares),
+        }
+        return {"throughput": pd.DataFrame(table)}
+
+
+class _Fates:
+    """Sums over each bank's payments."""
+
+    def __init__(self, day: ClosedDay) -> None:
+        self.rules = day.system.settlement or Settlement()
+        self._day, self._booked = day, day.ledger.obligations
+        self._amounts = self._booked.amount / day.system.money.scale
+        self._settled_at = day.ledger.settled_at
+        self._is_settled = self._settled_at != OPEN
+
+    def settled_by(self, tick: int) -> Floats:
+        return self._value(self._is_settled & (self._settled_at <= tick))
+
+    @cached_property
+    def sums(self) -> dict[str, Floats]:
+        day, booked, is_settled = self._day, self._booked, self._is_settled
+        system, ledger = day.system, day.ledger
+        clock, scale, banks = system.clock, system.money.scale, len(system.network)
+        until = np.where(is_settled, self._settled_at, clock.close)
+        lower, upper = liquidity_bounds(booked.sender, booked.receiver, booked.amount, banks)
+        sums = {
+            "submitted_value": self._value(),
+            "settled_value": self._value(is_settled),
+            "unsettled_value": ledger.owed / scale,
+            "received_value": np.bincount(booked.receiver, self._amounts * is_settled, banks),
+            "settled_count": self._count(is_settled),
+            "unsettled_count": self._count(~is_settled),
+            "_waited": self._value(until - booked.time),
+            "_could_wait": self._value(clock.close - booked.time),
+            "liquidity_lower_bound": lower / scale,
+            "liquidity_upper_bound": upper / scale,
+        }
+        if ledger.balances is not None and (liquidity := system.liquidity):
+            sums["opening_liquidity"] = (
+                ledger.balances / scale + liquidity.credit_limits + liquidity.collateral
+            )
+            sums["credit_used"] = np.maximum(ledger.peak_net_debit - ledger.balances, 0) / scale
+            sums["credit_cost"] = day.credit_costs
+        has_deadline = booked.deadline != NO_DEADLINE
+        if self.rules.deadline or has_deadline.any():
+            late = has_deadline & (~is_settled | (until > booked.deadline))
+            sums["time_specific_value"] = self._value(has_deadline)
+            sums |= {"late_count": self._count(late), "late_value": self._value(late)}
+        for time in self.rules.throughput_targets:
+            sums[f"_settled_by_{time}"] = self.settled_by(clock.tick(time))
+        return {name: np.asarray(by_bank, dtype=float) for name, by_bank in sums.items()}
+
+    def _value(self, weights: Bools | Ints | int = 1) -> Floats:
+        banks = len(self._day.system.network)
+        return np.bincount(self._booked.sender, self._amounts * weights, banks).astype(float)
+
+    def _count(self, which: Bools) -> Floats:
+        return np.bincount(self._booked.sender, which, len(self._day.system.network)).astype(float)
+
+
+def _indicators(sums: dict[str, Floats], lengths: Ints, rules: Settlement) -> dict[str, Floats]:
+    """From the sums of each bank, or of all banks as one."""
+    found = {name: value for name, value in sums.items() if not name.startswith("_")}
+    submitted = sums["submitted_value"]
+    found["delay_minutes"] = _share(sums["_waited"], submitted, 0) / MINUTE
+    found["delay_indicator"] = _share(sums["_waited"], sums["_could_wait"], 0)
+    found["mean_queue_length"] = lengths.mean(axis=0)
+    found["max_queue_length"] = lengths.max(axis=0).astype(float)
+    missed = np.zeros(len(submitted))
+    for time, target in rules.throughput_targets.items():
+        share = found[f"throughput_{time}"] = _share(sums[f"_settled_by_{time}"], submitted, np.nan)
+        missed += share < target - 1e-12
+    return found | ({"throughput_targets_missed": missed} if rules.throughput_targets else {})
+
+
+def _share(part: Floats, whole: Floats, of_nothing: float) -> Floats:
+    return np.asarray(
+        np.divide(part, whole, out=np.full(len(whole), float(of_nothing)), where=whole > 0)
+    )

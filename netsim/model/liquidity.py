@@ -1,0 +1,63 @@
+"""The funds that banks have, and the rules by which payments settle."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from netsim.arrays import Floats
+from netsim.errors import suggestion
+from netsim.model.clock import parse_duration, parse_time
+from netsim.options import Options
+
+NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value")
+
+
+@dataclass(frozen=True)
+class Liquidity:
+    """Arrays are by bank, in currency units."""
+
+    balances: Floats
+    credit_limits: Floats
+    collateral: Floats
+    """What it lends against, after the haircut."""
+    multilateral_limits: Floats
+    """On a bank's cumulative net outflow. Infinite where there is none."""
+    bilateral_limits: Floats | None = None
+    """The same toward one other bank, by edge of the network."""
+    level: float | None = None
+    """In place of `balances`: from each bank's lower bound (0) to its upper bound (1)."""
+    credit_price: float = 0.0
+    """For each unit of overdraft and period."""
+
+
+def _is_a_rule(rule: Any) -> Any:
+    if not callable(rule) and rule not in NETTING_RULES:
+        hint = suggestion(str(rule), NETTING_RULES)
+        raise ValueError(f"unknown rule {rule!r}. {hint} One of your own is FILE.py:NAME.")
+    return rule
+
+
+class Settlement(Options):
+    on_arrival: bool = False
+    """Whether a payment settles by itself as soon as it is funded."""
+    queue: Literal["fifo", "bypass", "priority"] = "fifo"
+    netting: Annotated[str | Callable[..., Any], AfterValidator(_is_a_rule)] = "fifo"
+    offsetting: bool = False
+    """Whether a payment that would queue is tried together with an opposite one."""
+    deadline: str | None = None
+    """How long a payment with no deadline of its own may wait before it is late."""
+    split_above: PositiveFloat | None = None
+    throughput_targets: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
+    """By time of day: the share of the day's value that should have settled."""
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        if self.offsetting and not self.on_arrival:
+            raise ValueError("`offsetting` happens on entry, so it needs on_arrival = true.")
+        if self.deadline is not None:
+            parse_duration(self.deadline)
+        for time in self.throughput_targets:
+            parse_time(time)
+        return self

@@ -1,0 +1,185 @@
+"""The ledger of a real system: a payment settles whole, and only if it is funded."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from netsim.arrays import Floats, Ints, grown
+from netsim.model.liquidity import Settlement
+from netsim.model.money import MAX_DAY_TOTAL
+from netsim.model.system import System
+from netsim.settlement import gross, netting, queues
+from netsim.settlement.ledger import Ledger, MinorDebts, Settled
+from netsim.settlement.max_value import max_value
+from netsim.settlement.obligations import Obligations
+from netsim.settlement.own_rule import Queue, own_choice
+from netsim.settlement.positions import extremes
+
+UNLIMITED = MAX_DAY_TOTAL - 2
+_RULES = {
+    "all-or-nothing": netting.all_or_nothing,
+    "bilateral": netting.bilateral,
+    "fifo": netting.fifo,
+}
+_NOTHING = np.empty(0, np.int64)
+
+
+class FundedLedger(Ledger):
+    def __init__(self, system: System, balances: Ints | None) -> None:
+        """`balances` are those at the opening, or None if funds are unlimited."""
+        count = len(system.network)
+        super().__init__(count)
+        self._system, self._rules = system, system.settlement or Settlement()
+        self.balances, liquidity = balances, system.liquidity
+        banks = np.zeros(count, queues.BANK)
+        self.owed, self.due, self.waiting = banks["owed"], banks["due"], banks["waiting"]
+        self._available = banks["available"]
+        self._available[:] = UNLIMITED
+        if liquidity and balances is not None:
+            # A multilateral limit bounds the same net outflow as the funds do.
+            funds = (
+                balances + self._minor(liquidity.credit_limits) + self._minor(liquidity.collateral)
+            )
+            self._available[:] = np.minimum(funds, self._minor(liquidity.multilateral_limits))
+        self._balance_less_available = (0 if balances is None else balances) - self._available
+
+        limits = liquidity.bilateral_limits if liquidity else None
+        self._linked = limits is not None or self._rules.offsetting
+        links = np.zeros(system.network.link_count if self._linked else 0, queues.LINK)
+        links[:] = (UNLIMITED, queues.NONE, queues.NONE)
+        if limits is not None:
+            network = system.network
+            links["room"][network.links(network.senders, network.receivers)] = self._minor(limits)
+        no_rows = np.empty(0, np.int32)
+        self._book = queues.Book(
+            rows=self._columns,
+            link=no_rows,
+            slot_of=no_rows,
+            next_on_link=no_rows,
+            settled_at=self._settled_at,
+            log=no_rows,
+            log_funds=_NOTHING,
+            banks=banks,
+            links=links,
+            slots=np.empty(0, queues.SLOT),
+            keys=_NOTHING,
+            woken=np.zeros(1 << count.bit_length(), np.int64),
+            counts=np.zeros(1, queues.COUNTS),
+            discipline=queues.DISCIPLINES[self._rules.queue],
+            on_arrival=self._rules.on_arrival,
+            offsetting=self._rules.offsetting,
+            limited=limits is not None,
+        )
+        self._logged = self._book.counts["logged"]
+        self._reported = self._cleared_since_report = 0
+
+    def _minor(self, amounts: Floats) -> Ints:
+        endless = np.isinf(amounts)
+        return np.where(
+            endless, UNLIMITED, self._system.money.to_minor(np.where(endless, 0, amounts))
+        )
+
+    def _grow(self, rows: int) -> None:
+        super()._grow(rows)
+        book = self._book
+        self._book = book._replace(
+            rows=self._columns,
+            settled_at=self._settled_at,
+            link=grown(book.link, rows * self._linked),
+            slot_of=grown(book.slot_of, rows * book.offsetting),
+            next_on_link=grown(book.next_on_link, rows * book.offsetting),
+            log=grown(book.log, rows),
+            log_funds=grown(book.log_funds, rows),
+        )
+
+    def _take_in(self, new: Obligations, first_row: int) -> None:
+        if self._linked:
+            self._book.link[first_row : self.count] = self._system.network.links(
+                new.sender, new.receiver
+            )
+        while (first_row := gross.arrive(self._book, first_row, self.count)) < self.count:
+            book, slots = self._book, max(1024, 2 * len(self._book.slots))
+            keys = 0 if book.discipline == queues.FIFO else 2 * slots
+            self._book = book._replace(slots=grown(book.slots, slots), keys=grown(book.keys, keys))
+
+    def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
+        """`keep` is ignored: the netting rule decides what settles."""
+        if not self.waiting.any():
+            return Settled(0, 0)
+        waiting = self._queues()
+        chosen = self._choose(waiting)
+        if cap < np.inf:
+            payments = waiting.listed()
+            left, _ = waiting.left_after(payments.pick(np.isin(payments.slot, chosen)))
+            if (outflow := np.maximum(waiting.funds - left, 0)).sum() > cap:
+                shares = (outflow * (cap / outflow.sum())).astype(np.int64)
+                chosen = self._choose(waiting._replace(funds=shares))
+        settled = (
+            Settled(*gross.settle_together(self._book, chosen, now))
+            if len(chosen)
+            else Settled(0, 0)
+        )
+        self.net_funds += settled.net_funds
+        self._cleared_since_report += settled.value
+        return settled
+
+    def close(self, now: int) -> None:
+        if len(everything := netting.all_or_nothing(self._queues())):
+            gross.settle_together(self._book, everything, now)
+        else:
+            self.clear(now)
+        book, balances = (
+            self._book,
+            np.full(len(self.owed), UNLIMITED) if self.balances is None else self.balances,
+        )
+        self.peak_net_debit, self.peak_net_credit, self.overdraft_ticks = extremes(
+            book.log[: self._logged[0]],
+            book.rows.sender,
+            book.rows.receiver,
+            book.rows.amount,
+            book.settled_at,
+            balances,
+            self._system.clock.open,
+            now,
+        )
+
+    def _queues(self) -> netting.Waiting:
+        book = self._book
+        if book.discipline == queues.PRIORITY:
+            queues.sort_by_priority(book)
+        return netting.Waiting(
+            book.slots,
+            book.banks["head"].copy(),
+            book.banks["tail"].copy(),
+            self.net_positions,
+            np.maximum(self._available, 0),
+            book.links["room"].copy() if book.limited else _NOTHING,
+        )
+
+    def _choose(self, waiting: netting.Waiting) -> Ints:
+        rule = self._rules.netting
+        if not isinstance(rule, str):
+            return own_choice(rule, Queue(waiting, self._book.rows.time, self._system))
+        if rule in _RULES:
+            return _RULES[rule](waiting)
+        chosen, exact = max_value(waiting)
+        self.nettings["exact" if exact else "heuristic"] += 1
+        return chosen
+
+    def settled_on_arrival(self) -> tuple[int, Ints]:
+        book, new = self._book, slice(self._reported, int(self._logged[0]))
+        value = int(book.rows.amount.take(book.log[new]).sum()) - self._cleared_since_report
+        self._reported, self._cleared_since_report = new.stop, 0
+        return value, book.log_funds[new]
+
+    def balances_now(self) -> Ints | None:
+        return None if self.balances is None else self._available + self._balance_less_available
+
+    def debts_now(self) -> Callable[[], MinorDebts]:
+        book, count, logged = self._book, self.count, int(self._logged[0])
+
+        def debts() -> MinorDebts:
+            rows = np.delete(np.arange(count), book.log[:logged])
+            return book.rows.sender[rows], book.rows.receiver[rows], book.rows.amount[rows]
+
+        return debts

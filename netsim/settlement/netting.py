@@ -1,0 +1,163 @@
+"""What a clearing can settle with the funds at hand. Each rule returns slots of the queues."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netsim.arrays import Bools, Indices, Ints, sum_by
+from netsim.compiled import compiled_with_arrays
+from netsim.settlement.queues import NONE
+
+
+class Waiting(NamedTuple):
+    """The queues, each in its own order, and the funds. In minor units."""
+
+    slots: Any
+    head: Ints
+    tail: Ints
+    """By bank: its payments are those of slots[head:tail] that are no holes."""
+    net_positions: Ints
+    funds: Ints
+    """By bank: the most net outflow that this clearing may give it."""
+    room: Ints
+    """The same by link. Empty where there are no bilateral limits."""
+
+    def listed(self) -> "Payments":
+        lengths = self.tail - self.head
+        sender = np.repeat(np.arange(len(lengths)), lengths)
+        slot = np.arange(len(sender)) + (self.tail - np.cumsum(lengths))[sender]
+        live = self.slots["row"][slot] != NONE
+        return Payments(slot[live], sender[live], self.slots[slot[live]])
+
+    def left_after(self, payments: "Payments") -> tuple[Ints, Ints]:
+        """Funds and room, were these payments settled. They can be if none is negative."""
+        amount, banks = payments.entries["amount"], len(self.funds)
+        paid = sum_by(payments.sender, amount, banks) - sum_by(
+            payments.entries["receiver"], amount, banks
+        )
+        if not len(self.room):
+            return self.funds - paid, self.room
+        sent = sum_by(payments.entries["link"], amount, len(self.room))
+        return self.funds - paid, self.room - sent + sent.reshape(-1, 2)[:, ::-1].ravel()
+
+    def can_settle(self, payments: "Payments") -> bool:
+        return all((left >= 0).all() for left in self.left_after(payments))
+
+
+class Payments(NamedTuple):
+    slot: Ints
+    sender: Indices
+    entries: Any
+
+    def pick(self, which: Bools | Indices) -> "Payments":
+        return Payments(self.slot[which], self.sender[which], self.entries[which])
+
+
+def all_or_nothing(waiting: Waiting) -> Ints:
+    if (waiting.net_positions <= waiting.funds).all() and waiting.can_settle(
+        everything := waiting.listed()
+    ):
+        return everything.slot
+    return np.empty(0, np.int64)
+
+
+def fifo(waiting: Waiting) -> Ints:
+    """Bech and Soramäki's algorithm: the most that can settle in each sender's order."""
+    return _drop_last_until_funded(*waiting)
+
+
+def bilateral(waiting: Waiting) -> Ints:
+    """`fifo` for one pair of banks at a time, until no pair can settle more."""
+    payments = waiting.listed()
+    sender, receiver = payments.sender, payments.entries["receiver"]
+    pair = np.minimum(sender, receiver) * len(waiting.funds) + np.maximum(sender, receiver)
+    order = np.argsort(pair, kind="stable")
+    ends = np.flatnonzero(np.diff(pair[order], append=-1)) + 1
+    payments = payments.pick(order)
+    chosen = _pair_by_pair(
+        payments.sender, payments.entries, ends, waiting.funds.copy(), waiting.room.copy()
+    )
+    return payments.slot[chosen]
+
+
+@compiled_with_arrays
+def _drop_last_until_funded(
+    slots: Any, head: Ints, tail: Ints, net_positions: Ints, funds: Ints, room: Ints
+) -> Ints:
+    """From everything: a bank that is short must drop its last payment, whatever others do."""
+    banks, limited = len(head), len(room) > 0
+    end, left, room = tail.copy(), funds - net_positions, room.copy()
+    over_limit = np.zeros(banks, np.int64)  # How many of the bank's links are.
+    if limited:
+        for sender in range(banks):
+            for slot in range(head[sender], tail[sender]):
+                _use_room(room, over_limit, sender, slots[slot], slots[slot].amount)
+    # Sweeps, and not a list of short banks, so that the inner loop has nothing to keep.
+    dropped = True
+    while dropped:
+        dropped = False
+        for sender in range(banks):
+            own, last = left[sender], end[sender]
+            while own < 0 or over_limit[sender]:
+                last -= 1
+                entry = slots[last]
+                own += entry.amount
+                left[entry.receiver] -= entry.amount
+                if limited:
+                    _use_room(room, over_limit, sender, entry, -entry.amount)
+                dropped = True
+            left[sender], end[sender] = own, last
+    chosen, count = np.empty((end - head).sum(), np.int64), 0
+    for sender in range(banks):
+        for slot in range(head[sender], end[sender]):
+            if slots[slot].row != NONE:
+                chosen[count] = slot
+                count += 1
+    return chosen[:count]
+
+
+@compiled_with_arrays
+def _use_room(room: Ints, over_limit: Ints, sender: int, entry: Any, amount: int) -> None:
+    for bank, link, used in (
+        (np.int64(sender), np.int64(entry.link), amount),
+        (np.int64(entry.receiver), np.int64(entry.link ^ 1), -amount),
+    ):
+        over_limit[bank] += int(room[link] < used) - int(room[link] < 0)
+        room[link] -= used
+
+
+@compiled_with_arrays
+def _pair_by_pair(sender: Indices, entries: Any, ends: Indices, funds: Ints, room: Ints) -> Bools:
+    """In each pair's span come first the payments of one bank, and then the other's."""
+    chosen = np.zeros(len(sender), np.bool_)
+    progress = True
+    while progress:
+        progress, start = False, 0
+        for end in ends:
+            one, other, link = sender[start], entries[start].receiver, entries[start].link
+            most, least = funds[one], -funds[other]
+            if len(room):
+                most, least = min(most, room[link]), max(least, -room[link ^ 1])
+            middle, net = start, 0
+            for place in range(start, end):
+                middle += sender[place] == one
+                if not chosen[place]:
+                    net += entries[place].amount * (1 if sender[place] == one else -1)
+            ones_end, others_end = middle, end
+            while not least <= net <= most:
+                if net > most:
+                    ones_end -= 1
+                    net -= entries[ones_end].amount
+                else:
+                    others_end -= 1
+                    net += entries[others_end].amount
+            for place in range(start, others_end):
+                if not chosen[place] and not ones_end <= place < middle:
+                    chosen[place] = progress = True
+            funds[one] -= net
+            funds[other] += net
+            if len(room):
+                room[link] -= net
+                room[link ^ 1] += net
+            start = end
+    return chosen

@@ -1,0 +1,74 @@
+"""A user's netting rule: what it is shown, and the check of its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsim.arrays import Bools, Ints
+from netsim.errors import InputError, blame
+from netsim.model.system import System
+
+if TYPE_CHECKING:
+    from netsim.settlement.netting import Waiting
+
+
+class Queue:
+    """The queued payments, by sender and then in each queue's order. Money is in currency units."""
+
+    def __init__(self, waiting: Waiting, times: Ints, system: System) -> None:
+        self._waiting, self._payments, self._scale = waiting, waiting.listed(), system.money.scale
+        entries = self._payments.entries
+        self.banks = system.network.banks
+        self.senders = self._payments.sender.copy()
+        self.receivers = entries["receiver"].copy()
+        self.amounts = entries["amount"] / self._scale
+        self.priorities = entries["priority"].copy()
+        self.times = times[entries["row"]]
+        self.funds = waiting.funds / self._scale
+        """By bank: the most net outflow that it can bear."""
+
+    def __len__(self) -> int:
+        return len(self._payments.slot)
+
+    def can_settle(self, chosen: ArrayLike) -> bool:
+        """Whether these payments together keep to every bank's funds and limits."""
+        return self._waiting.can_settle(self._payments.pick(self._as_mask(chosen)))
+
+    def _as_mask(self, chosen: ArrayLike) -> Bools:
+        given = np.asarray(chosen)
+        if given.dtype == bool and given.shape == (len(self),):
+            return given
+        if given.ndim == 1 and (given.dtype.kind in "iu" or not given.size):
+            mask = np.isin(np.arange(len(self)), given)
+            if mask.sum() == len(given):
+                return mask
+        raise InputError(
+            f"give True or False for each of the {len(self)} payments, or the places of those to "
+            "settle, each once."
+        )
+
+    def _checked(self, chosen: ArrayLike) -> Ints:
+        payments = self._payments.pick(self._as_mask(chosen))
+        funds, room = self._waiting.left_after(payments)
+        if funds.min() < 0:
+            bank, short = self.banks[funds.argmin()], -funds.min() / self._scale
+            raise InputError(f"its choice leaves {bank!r} {short:.15g} short of funds.")
+        if room.min(initial=0) < 0:
+            place = np.flatnonzero(payments.entries["link"] == room.argmin())[0]
+            sender, receiver = payments.sender[place], payments.entries["receiver"][place]
+            raise InputError(
+                f"its choice takes {self.banks[sender]!r} past its limit toward "
+                f"{self.banks[receiver]!r}."
+            )
+        return payments.slot
+
+
+def own_choice(rule: Callable[[Queue], Any], queue: Queue) -> Ints:
+    try:
+        return queue._checked(rule(queue))
+    except (Exception, SystemExit) as error:
+        raise blame("the netting rule", error) from error

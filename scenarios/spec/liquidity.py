@@ -1,0 +1,88 @@
+"""From [liquidity] and [settlement] to each bank's funds and the rules."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import Clock, InputError, Liquidity, Network, Settlement
+from netsim.arrays import Floats
+from scenarios.files.accounts import read_accounts
+from scenarios.spec import plugins
+from scenarios.spec.schema import LiquiditySpec
+
+
+def accounts_of(spec: LiquiditySpec | None) -> pd.DataFrame | None:
+    return read_accounts(Path(spec.accounts)) if spec and spec.accounts else None
+
+
+def build_liquidity(
+    spec: LiquiditySpec, accounts: pd.DataFrame | None, network: Network
+) -> Liquidity:
+    if not spec.given("accounts", "level", "balance", "credit_limit", "collateral"):
+        raise InputError("say what funds the banks have: `accounts`, `level` or `balance`.")
+    if accounts is not None:
+        network.numbers(accounts["bank"])
+        if missing := sorted(set(network.banks) - set(accounts["bank"])):
+            raise InputError(
+                f"{Path(str(spec.accounts)).name} has no account for {missing[0]!r}. "
+                "Add a row for each bank."
+            )
+
+    def by_bank(key: str, default: float) -> Floats:
+        """The scenario's key overrides the table's column."""
+        values = np.full(len(network), default)
+        if accounts is not None and key in accounts:
+            values[network.numbers(accounts["bank"])] = accounts[key].fillna(default)
+        given = getattr(spec, key)
+        if isinstance(given, dict):
+            values[network.numbers(list(given))] = list(given.values())
+        elif given is not None:
+            values[:] = given
+        return values
+
+    return Liquidity(
+        balances=by_bank("balance", 0.0),
+        credit_limits=by_bank("credit_limit", 0.0),
+        collateral=by_bank("collateral", 0.0) * (1 - spec.haircut),
+        multilateral_limits=by_bank("multilateral_limit", np.inf),
+        bilateral_limits=_bilateral_limits(spec, network),
+        level=spec.level,
+        credit_price=spec.credit_price,
+    )
+
+
+def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
+    source = "that date's payments" if recorded else "that same drawn day"
+    instead = ", in place of those given" * bool(spec.accounts or spec.balance is not None)
+    return (
+        f"Each day's opening balances are at level {spec.level:g} between the liquidity bounds of "
+        f"{source}{instead}."
+    )
+
+
+def _bilateral_limits(spec: LiquiditySpec, network: Network) -> Floats | None:
+    if spec.bilateral_limit is None and not spec.bilateral_limits:
+        return None
+    limits = np.full(
+        len(network.senders), np.inf if spec.bilateral_limit is None else spec.bilateral_limit
+    )
+    for each in spec.bilateral_limits:
+        sender, receiver = network.numbers([each.sender, each.receiver])
+        limits[(network.senders == sender) & (network.receivers == receiver)] = each.amount
+    return limits
+
+
+def build_settlement(keys: Mapping[str, Any], clock: Clock) -> Settlement:
+    rule = keys.get("netting", "fifo")
+    if isinstance(rule, str) and rule not in plugins.BUILT_IN["netting"]:
+        rule = plugins.configured(*plugins.find(rule, "netting"))
+    settlement = Settlement.model_validate({**keys, "netting": rule})
+    for time in settlement.throughput_targets:
+        if not clock.open <= clock.tick(time) <= clock.close:
+            raise InputError(
+                f"the throughput target at {time} is outside the day's hours ({clock})."
+            )
+    return settlement
