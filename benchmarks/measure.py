@@ -23,9 +23,9 @@ def peak_megabytes():
     return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
 
 
-def write_day(path, payments, banks, seed=0):
+def write_day(path, payments, banks, priorities=0):
     """A CSV file of one day from 08:00 to 17:00, among banks of unequal size."""
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     size = 1 / np.arange(1, banks + 1)
     senders, receivers = rng.choice(banks, (2, payments), p=size / size.sum())
     same = senders == receivers
@@ -41,6 +41,8 @@ def write_day(path, payments, banks, seed=0):
         "receiver": pd.Categorical.from_codes(receivers, names),
         "amount": rng.lognormal(10, 1.5, payments).round(2),
     }
+    if priorities:
+        columns["priority"] = rng.integers(priorities, size=payments)
     pd.DataFrame(columns).to_csv(path, index=False)
 
 

@@ -127,7 +127,15 @@ class Network:
     def has_edges(self, senders: Indices, receivers: Indices) -> Bools:
         if len(self._keys) == len(self) * (len(self) - 1):
             return np.asarray(senders != receivers)
-        return np.isin(self._key(senders, receivers), self._keys)
+        keys = self._key(senders, receivers)
+        return np.asarray(self._edge_index.get_indexer(keys.ravel()) >= 0).reshape(keys.shape)
+
+    @cached_property
+    def _edge_index(self) -> Any:
+        """A hash table, which is several times faster than bisecting a large network's edges."""
+        import pandas as pd
+
+        return pd.Index(self._keys)
 
     def links(self, senders: Indices, receivers: Indices) -> Indices:
         """A number for each direction between linked banks. The opposite of k is k ^ 1."""

@@ -4,6 +4,10 @@ That is a knapsack problem. HiGHS solves small queues exactly. For large ones, t
 is run on three orders of the queues, each time topped up with whatever then fits by itself.
 """
 
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -103,14 +107,31 @@ def _integer_program(waiting: Waiting, payments: Payments) -> tuple[Bools, bool]
         constraints.append(
             LinearConstraint(outflow, ub=np.minimum(limits[used[:, 0]] // unit, amount.sum()))
         )
-    result = milp(
-        -amount.astype(float),
-        constraints=constraints,
-        integrality=np.ones(len(amount), int),
-        bounds=Bounds(0, 1),
-        options={"mip_rel_gap": 0, "node_limit": MOST_NODES},
-    )
+    with _standard_output_silenced():
+        result = milp(
+            -amount.astype(float),
+            constraints=constraints,
+            integrality=np.ones(len(amount), int),
+            bounds=Bounds(0, 1),
+            options={"mip_rel_gap": 0, "node_limit": MOST_NODES},
+        )
     # HiGHS works in floating point, so its answer is checked in whole amounts.
     if result.x is not None and waiting.can_settle(payments.pick(result.x > 0.5)):
         return result.x > 0.5, result.status == 0
     return np.zeros(len(amount), dtype=bool), False
+
+
+@contextmanager
+def _standard_output_silenced() -> Iterator[None]:
+    """Some builds of HiGHS print traces from C whatever their options, which would spoil --json."""
+    flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
+    saved, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    flush(None)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        flush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(nowhere)

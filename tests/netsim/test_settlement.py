@@ -1,3 +1,4 @@
+import ctypes
 import json
 from math import inf
 from unittest.mock import patch
@@ -265,3 +266,16 @@ def test_a_users_rule_is_followed_once_it_is_checked(rule, limit, outcome):
             simulate(day, end_of_day)
     else:
         assert simulate(day, end_of_day).measures["settled_value"] == outcome
+
+
+def test_highs_prints_nothing(capfd):
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        payments = [
+            (0, *rng.permutation(list("ABCDE"))[:2], round(rng.lognormal(10, 1.5), 2))
+            for _ in range(35)
+        ]
+        day = funded(paying(*payments), balances=dict.fromkeys("ABCDE", 5e4), netting="max-value")
+        simulate(day, end_of_day)
+    ctypes.CDLL(None).fflush(None)
+    assert not capfd.readouterr().out
