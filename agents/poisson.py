@@ -1,10 +1,33 @@
 """Payments that arrive one by one, at random times."""
 
+from typing import Self
+
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from numpy.typing import NDArray
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from agents.profile import Profile, levels
 from netsim import Agent, Debts, Desk, InputError, Options, PeriodTotals, System
+
+
+class Quantiles(Options):
+    """A distribution, as straight lines between its `amounts` at the probabilities `at`."""
+
+    at: list[NonNegativeFloat]
+    amounts: list[NonNegativeFloat]
+
+    @model_validator(mode="after")
+    def _is_a_distribution(self) -> Self:
+        if self.at[:1] + self.at[-1:] != [0, 1] or sorted(self.at) != self.at:
+            raise ValueError("`at` must rise from 0 to 1.")
+        if len(self.amounts) != len(self.at) or not any(self.amounts):
+            raise ValueError("give an amount for each probability, and not all 0.")
+        return self
+
+    def draw(self, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
+        """Scaled to a mean of 1."""
+        drawn = np.interp(rng.random(count), self.at, self.amounts)
+        return np.asarray(drawn / np.trapezoid(self.amounts, self.at))
 
 
 class Poisson(Options):
@@ -18,6 +41,11 @@ class Poisson(Options):
     mean_amount: PositiveFloat
     sigma: float = Field(default=1, ge=0, le=10)
     """The standard deviation of the amounts' logarithm."""
+    quantiles: Quantiles | None = None
+    """The amounts' shape, in place of the lognormal."""
+    sending: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    receiving: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    """A payment's mean is in proportion to its sender's factor times its receiver's."""
     sizes: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     """By bank; 1 where none is given."""
     profile: Profile = [1]  # noqa: RUF012 (Pydantic copies it)
@@ -32,13 +60,16 @@ class _PoissonAgent:
     def __init__(self, options: Poisson, system: System) -> None:
         self._options, self._network = options, system.network
         network, periods = system.network, system.clock.periods
-        size = np.ones(len(network))
-        for bank, given in options.sizes.items():
-            size[network.number(bank)] = given
+        size, sending, receiving = (
+            network.by_bank(dict.fromkeys(network.banks, 1) | given)
+            for given in (options.sizes, options.sending, options.receiving)
+        )
         weights = network.weights * size[network.senders] * size[network.receivers]
-        if not weights.any():
+        scales = sending[network.senders] * receiving[network.receivers]
+        if not (weights * scales).any():
             raise InputError("no edge has a weight above 0, so no payment can arise.")
         self._shares = weights / weights.sum()
+        self._means = options.mean_amount * scales / (self._shares @ scales)
         self._rates = options.payments / periods * levels(options.profile, periods)
 
     def __call__(self, desk: Desk) -> None:
@@ -47,11 +78,18 @@ class _PoissonAgent:
         times = np.sort(rng.integers(starts[period], starts[period + 1]))
         edge = np.repeat(np.arange(len(self._shares)), rng.multinomial(len(times), self._shares))
         rng.shuffle(edge)
-        amounts = self._options.mean_amount * rng.lognormal(-(sigma**2) / 2, sigma, len(times))
+        shape = self._options.quantiles
+        relative = (
+            shape.draw(rng, len(edge))
+            if shape
+            else rng.lognormal(-(sigma**2) / 2, sigma, len(edge))
+        )
+        amounts = self._means[edge] * relative
         network = self._network
         desk.pay(network.receivers[edge], amounts, sender=network.senders[edge], at=times)
 
     def mean_flows(self) -> PeriodTotals:
         network, gross = self._network, self._rates * self._options.mean_amount
-        net = Debts(network.senders, network.receivers, self._shares).net_positions(len(network))
+        values = self._shares * self._means / self._options.mean_amount
+        net = Debts(network.senders, network.receivers, values).net_positions(len(network))
         return PeriodTotals(np.outer(gross, net), gross)

@@ -28,9 +28,9 @@ class Replay:
 
     def checksum(self) -> list[int]:
         """Tells one set of payments from another, whatever the order of their rows."""
-        cents = np.rint(self.payments["amount"].to_numpy(float) % 1e9 * 100).astype(np.int64)
+        amounts = self.payments["amount"].to_numpy(float).view(np.int64)
         times = self.payments["time"].to_numpy("timedelta64[us]").view(np.int64)
-        return [len(self.dates), len(times), int(cents.sum()), int((cents * times).sum())]
+        return [len(self.dates), len(times), int(amounts.sum()), int(amounts @ times)]
 
     def prepare(self, system: System) -> Agent:
         table = self.payments
@@ -47,6 +47,8 @@ class Replay:
                 table["deadline"].to_numpy("timedelta64[us]").view(np.int64).clip(-1)
             )
         whole = _Payments(times, debts, details)
+        if len(self.dates) == 1 and (table["date"] == self.dates[0]).all():
+            return _ReplayAgent(self.dates, [whole], system)
         rows = table.groupby("date", sort=False, observed=True).indices
         days = [whole.rows(np.asarray(rows.get(date, []), dtype=np.intp)) for date in self.dates]
         return _ReplayAgent(self.dates, days, system)

@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scenarios.files.payments import read_payments
-    from scenarios.spec.scenario import Scenario, load
+    from scenarios.data.inspection import Inspection, check
+    from scenarios.data.likeness import Likeness, like
+    from scenarios.data.synthetic import generate
+    from scenarios.spec.scenario import Scenario, load, read_payments
     from scenarios.spec.sources import built_in
     from scenarios.studies.comparison import compare, run
     from scenarios.studies.paper import Reproduction, reproduce
@@ -14,12 +16,17 @@ if TYPE_CHECKING:
     from scenarios.studies.solution import Solution, solve
 
 __all__ = [
+    "Inspection",
+    "Likeness",
     "Reproduction",
     "Result",
     "Scenario",
     "Solution",
     "built_in",
+    "check",
     "compare",
+    "generate",
+    "like",
     "load",
     "read_payments",
     "reproduce",
@@ -29,26 +36,25 @@ __all__ = [
 ]
 
 # Imported on first use, so that `netsim --help` waits for neither NumPy nor pandas.
-_HOMES = {
-    "Result": "studies.result",
-    "Scenario": "spec.scenario",
-    "built_in": "spec.sources",
-    "compare": "studies.comparison",
-    "load": "spec.scenario",
-    "read_payments": "files.payments",
-    "run": "studies.comparison",
-    "Reproduction": "studies.paper",
-    "reproduce": "studies.paper",
-    "setup_range": "studies.setup_range",
-    "Solution": "studies.solution",
-    "solve": "studies.solution",
+_MODULES = {
+    "data.inspection": ("Inspection", "check"),
+    "data.likeness": ("Likeness", "like"),
+    "data.synthetic": ("generate",),
+    "spec.scenario": ("Scenario", "load", "read_payments"),
+    "spec.sources": ("built_in",),
+    "studies.comparison": ("compare", "run"),
+    "studies.paper": ("Reproduction", "reproduce"),
+    "studies.result": ("Result",),
+    "studies.setup_range": ("setup_range",),
+    "studies.solution": ("Solution", "solve"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

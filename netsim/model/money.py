@@ -27,7 +27,8 @@ class Money:
         largest = max(amounts.max(initial=0), -amounts.min(initial=0))
         if largest > MAX_AMOUNT / self.scale:
             raise self._overflow("an amount", largest, MAX_AMOUNT)
-        minor = amounts * self.scale
+        # The nudge rounds a written half up, as 2.675 to 2.68, though its float lies just below.
+        minor = amounts * (self.scale * (1 + 2**-51))
         return np.rint(minor, out=minor).astype(np.int64)
 
     def balances(self, minor: Ints | None, banks: int) -> Floats:

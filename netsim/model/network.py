@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,10 +41,16 @@ class Network:
             raise InputError(f"two banks are named {twice!r}. Give each its own name.")
         keys = self._key(senders, receivers)
         given_weights = np.broadcast_to(np.asarray(weights, dtype=float), keys.shape)
-        if not (np.isfinite(given_weights) & (given_weights >= 0)).all():
+        if not np.all(np.isfinite(weights) & np.greater_equal(weights, 0)):
             raise InputError("the weight of an edge must be a number, 0 or more.")
-        self._keys, edge = np.unique(keys, return_inverse=True)
-        self.weights: Floats = read_only(np.bincount(edge, given_weights).astype(float))
+        # Counting is quicker than sorting, where a file lists few pairs many times.
+        if len(banks) ** 2 <= len(keys):
+            self._keys = np.flatnonzero(np.bincount(keys))
+            weights = np.bincount(keys, given_weights)[self._keys]
+        else:
+            self._keys, edge = np.unique(keys, return_inverse=True)
+            weights = np.bincount(edge, given_weights)
+        self.weights: Floats = read_only(weights.astype(float))
         self.senders: Indices = read_only((self._keys // len(banks)).astype(np.int32))
         self.receivers: Indices = read_only((self._keys % len(banks)).astype(np.int32))
         if (loops := self.senders[self.senders == self.receivers]).size:
@@ -100,8 +106,13 @@ class Network:
     def numbers(self, banks: ArrayLike) -> Indices:
         """The numbers of banks that are given by name or by number."""
         if hasattr(banks, "factorize"):  # A pandas column, whose names are looked up once each.
-            codes, distinct = banks.factorize(use_na_sentinel=False)
-            return np.asarray(self.numbers(np.asarray(distinct))[codes])
+            column = cast(Any, banks).astype("category").cat
+            if (codes := column.codes.to_numpy()).min(initial=0) < 0:
+                raise InputError("a bank's name is missing.")
+            used = np.bincount(codes, minlength=len(column.categories)) > 0
+            places = np.zeros(len(used), np.int32)
+            places[used] = self.numbers(np.asarray(column.categories)[used])
+            return np.asarray(places.take(codes))
         given = np.asarray(banks)
         if given.dtype.kind not in "iu":
             found = [self.number(bank) for bank in given.ravel().tolist()]

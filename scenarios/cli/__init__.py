@@ -2,7 +2,7 @@
 
 import typer
 
-from scenarios.cli import simulating, solving
+from scenarios.cli import data, simulating, solving
 
 app = typer.Typer(
     help="Simulate an interbank payment network under clearing policies.",
@@ -19,6 +19,8 @@ app.command()(simulating.compare)
 app.command()(solving.solve)
 app.command()(solving.setup_range)
 app.command()(solving.reproduce)
+app.command()(data.check)
+app.command()(data.generate)
 
 
 def _print_version(wanted: bool) -> None:

@@ -22,6 +22,9 @@ Settings = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Change a scenario key, as in costs.setup=8."),
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to this folder.")]
+Format = Annotated[
+    str, Option("--format", metavar="csv|parquet", help="Of the tables under --out.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 
 

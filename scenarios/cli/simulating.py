@@ -8,6 +8,7 @@ import scenarios
 from scenarios.cli.options import (
     AsJson,
     Days,
+    Format,
     Out,
     PolicyNames,
     ScenarioName,
@@ -46,6 +47,7 @@ def run(
     seed: Seed = None,
     settings: Settings = None,
     out: Out = None,
+    table_format: Format = "csv",
     as_json: AsJson = False,
 ) -> None:
     """Simulate a scenario under one policy."""
@@ -53,7 +55,9 @@ def run(
 
     with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
-        result = scenarios.run(loaded, policy, detail=False, out=out, progress=progress)
+        result = scenarios.run(
+            loaded, policy, detail=False, out=out, format=table_format, progress=progress
+        )
     terminal.show(result, tables.show_result, as_json)
 
 
@@ -64,6 +68,7 @@ def compare(
     seed: Seed = None,
     settings: Settings = None,
     out: Out = None,
+    table_format: Format = "csv",
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest of several policies, on the same days."""
@@ -71,7 +76,9 @@ def compare(
 
     with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
-        result = scenarios.compare(loaded, listed(policies), out=out, progress=progress)
+        result = scenarios.compare(
+            loaded, listed(policies), out=out, format=table_format, progress=progress
+        )
     terminal.show(result, tables.show_result, as_json)
 
 
@@ -81,6 +88,5 @@ def load(
     from scenarios.cli import terminal
 
     loaded = scenarios.load(scenario, days=days, seed=seed, set=terminal.settings(settings))
-    for assumption in loaded.assumptions:
-        terminal.tell("Assumed", assumption)
+    terminal.assume(loaded.assumptions)
     return loaded

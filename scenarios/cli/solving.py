@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import scenarios
-from scenarios.cli.options import AsJson, Days, Out, ScenarioName, Seed, Settings
+from scenarios.cli.options import AsJson, Days, Format, Out, ScenarioName, Seed, Settings
 from scenarios.cli.simulating import load
 
 
@@ -22,6 +22,7 @@ def solve(
     seed: Seed = None,
     settings: Settings = None,
     out: Out = None,
+    table_format: Format = "csv",
     as_json: AsJson = False,
 ) -> None:
     """Find the optimal policy, and bound its distance from the best."""
@@ -30,7 +31,14 @@ def solve(
     with terminal.working() as progress:
         loaded = load(scenario, None, seed, settings)
         solution = scenarios.solve(
-            loaded, method, days=days, step=step, max_debt=max_debt, out=out, progress=progress
+            loaded,
+            method,
+            days=days,
+            step=step,
+            max_debt=max_debt,
+            out=out,
+            format=table_format,
+            progress=progress,
         )
     terminal.show(solution, tables.show_solution, as_json)
 
@@ -56,11 +64,17 @@ def setup_range(
 
 
 def reproduce(
-    days: Days = None, seed: Seed = None, out: Out = None, as_json: AsJson = False
+    days: Days = None,
+    seed: Seed = None,
+    out: Out = None,
+    table_format: Format = "csv",
+    as_json: AsJson = False,
 ) -> None:
     """Recompute the paper's tables and figures."""
     from scenarios.cli import paper, terminal
 
     with terminal.working() as progress:
-        reproduction = scenarios.reproduce(days=days, seed=seed, out=out, progress=progress)
+        reproduction = scenarios.reproduce(
+            days=days, seed=seed, out=out, format=table_format, progress=progress
+        )
     terminal.show(reproduction, paper.show_reproduction, as_json)

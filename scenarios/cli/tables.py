@@ -61,7 +61,9 @@ def show_result(result: Result) -> None:
         rows = {"total cost": rows["total cost"], "above cheapest": extra} | rows
     _show_in_groups(labels, rows)
     if len(labels) == 1:
-        _show_banks(result)
+        _show_largest(result.banks, "bank")
+        if result.scenario.owners:
+            _show_largest(result.owners, "owner")
     if result.scenario.days > 1:
         say(
             "Means per day ± 95% intervals"
@@ -90,19 +92,19 @@ def _show_in_groups(labels: Sequence[str], rows: dict[str, list[str]]) -> None:
         say()
 
 
-def _show_banks(result: Result) -> None:
-    by_bank = result.banks.groupby("bank", sort=False)
-    names = list(result.banks.columns.drop(["policy", "date", "bank"]))[:3]
-    if "delay_minutes" in result.banks:
+def _show_largest(table: pd.DataFrame, who: str) -> None:
+    by_bank = table.groupby(who, sort=False)
+    names = list(table.columns.drop(["policy", "date", who]))[:3]
+    if "delay_minutes" in table:
         names = ["backlog", "peak_net_debit", "delay_minutes", "unsettled_value"]
     largest = by_bank["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
     rows = [
         [bank, *(estimate(Estimate.of(by_bank.get_group(bank)[name])) for name in names)]
         for bank in largest
     ]
-    show_table(["bank", *(name.replace("_", " ") for name in names)], rows)
+    show_table([who, *(name.replace("_", " ") for name in names)], rows)
     if hidden := by_bank.ngroups - len(largest):
-        say(f"... and {count(hidden, 'bank')} with less backlog")
+        say(f"... and {count(hidden, who)} with less backlog")
     say()
 
 

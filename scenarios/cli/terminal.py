@@ -46,6 +46,11 @@ def tell(kind: str, text: str) -> None:
     print(f"{kind}: {inert(text, keep=chr(10))}", file=sys.stderr, flush=True)
 
 
+def assume(assumptions: Sequence[str]) -> None:
+    for assumption in assumptions:
+        tell("Assumed", assumption)
+
+
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
     """The first `left` columns hold text, and the others numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)

@@ -1,32 +1,43 @@
 """Tables of the banks' funds."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from scenarios.files.layout import Layout
-from scenarios.files.table import Table
+from scenarios.files.options import ReadOptions
+from scenarios.files.table import Table, TableSource
+from scenarios.messages import located
 
 FIGURES = {
-    "balance": ("balance", "opening_balance"),
-    "credit_limit": ("credit_limit", "credit", "overdraft_limit"),
-    "collateral": ("collateral", "posted_collateral"),
-    "multilateral_limit": ("multilateral_limit", "net_debit_limit"),
+    "balance": "balance, opening balance",
+    "credit_limit": "credit limit, credit, overdraft limit",
+    "collateral": "collateral, posted collateral",
+    "multilateral_limit": "multilateral limit, net debit limit",
 }
-LAYOUT = Layout(
-    {"bank": ("bank", "account", "id", "participant"), **FIGURES}, required=["bank", "balance"]
+ACCOUNTS = Layout(
+    {
+        "bank": "bank, account, account id, id, participant, name",
+        "owner": "owner",
+        "currency": "currency, ccy",
+        **FIGURES,
+    },
+    required=["bank", "balance"],
 )
 
 
-def read_accounts(path: Path) -> pd.DataFrame:
-    """An empty cell, other than a balance, is NaN: no credit, no collateral, no limit."""
-    table = Table(path, LAYOUT)
-    banks = pd.Series(table.labels("bank"))
-    table.refuse(banks.duplicated().to_numpy(), lambda row: f"{banks[row]!r} is listed twice")
-    figures = {
-        role: table.amounts(role, optional=role != "balance")
-        for role in FIGURES
-        if role in table.columns
-    }
-    table.raise_faults()
-    return pd.DataFrame({"bank": banks, **figures})
+class AccountsFile(Table):
+    """In `rows`, an empty cell other than a balance is NaN: no credit, no collateral, no limit."""
+
+    def __init__(self, source: TableSource, options: ReadOptions) -> None:
+        super().__init__(source, ACCOUNTS, options)
+        with located(self.name):
+            figures = self.amounts(*FIGURES, optional=list(FIGURES)[1:])
+            self.check_currency()
+            table = pd.DataFrame({"bank": self.banks("bank")[0], **figures})
+            if "owner" in self.columns:
+                table["owner"] = self.banks("owner")[0]
+        self.faults.add(
+            table["bank"].duplicated().to_numpy(),
+            lambda row: f"{table['bank'][row]!r} is listed twice",
+        )
+        self.finish()
+        self.rows = table[self.faults.good]

@@ -1,16 +1,28 @@
 """Edge lists."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from scenarios.files.layout import PARTIES, Layout
-from scenarios.files.table import Table
+from scenarios.files.options import ReadOptions
+from scenarios.files.table import Table, TableSource
+from scenarios.messages import located
+
+EDGES = Layout(
+    {
+        "sender": f"{PARTIES['sender']}, source",
+        "receiver": f"{PARTIES['receiver']}, target",
+        "weight": "weight",
+    },
+    required=list(PARTIES),
+)
 
 
-def read_edges(path: Path) -> pd.DataFrame:
-    table = Table(path, Layout(PARTIES | {"weight": ("weight",)}, required=list(PARTIES)))
-    senders, receivers = table.parties()
-    weights = table.amounts("weight") if "weight" in table.columns else 1.0
-    table.raise_faults()
-    return pd.DataFrame({"sender": senders, "receiver": receivers, "weight": weights})
+class EdgesFile(Table):
+    def __init__(self, source: TableSource, options: ReadOptions) -> None:
+        super().__init__(source, EDGES, options)
+        with located(self.name):
+            weights = self.amounts("weight").get("weight", 1.0)
+            senders, receivers = self.parties()
+        self.finish()
+        table = pd.DataFrame({"sender": senders, "receiver": receivers, "weight": weights})
+        self.rows = table[self.faults.good]

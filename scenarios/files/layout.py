@@ -1,46 +1,90 @@
 """Which row of a table is its header, and what each column means."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
-from netsim import InputError
+from netsim import InputError, suggestion
 
 MOST_TITLE_ROWS = 50
 
 PARTIES = {
-    "sender": ("sender", "sender_account", "payer", "debtor", "from"),
-    "receiver": ("receiver", "recipient_account", "recipient", "payee", "creditor", "to"),
+    "sender": "sender, sender account, sending bank, sender bank, payer, debtor, from",
+    "receiver": "receiver, recipient account, receiver account, receiving bank, receiver bank, "
+    "recipient, payee, creditor, to",
 }
+
+
+class MissingColumnsError(InputError):
+    """The table is not of the kind that was expected."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    roles: Mapping[str, Sequence[str]]
-    """The headers that each role goes by."""
+    roles: Mapping[str, str]
+    """The headers that each role goes by, between commas."""
     required: Sequence[str]
+    """Roles. Of those with "or" between them, one is enough."""
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    """The user's header for a role, which overrides ours."""
 
     def score(self, cells: Sequence[str]) -> int:
         """How many roles a row would name, were it the header."""
-        found = set(map(_folded, cells))
-        return sum(any(_folded(name) in found for name in names) for names in self.roles.values())
+        return len(self._candidates(cells))
+
+    def fits(self, header: Sequence[str]) -> bool:
+        return not self._missing(self._candidates(header))
 
     def places(self, header: Sequence[str]) -> dict[str, int]:
-        places = {}
-        for role, names in self.roles.items():
-            found = [at for at, cell in enumerate(header) if _folded(cell) in map(_folded, names)]
-            if len(found) > 1:
-                both = " and ".join(repr(header[at]) for at in found)
-                raise InputError(f"the columns {both} could each be the {role}. Rename one.")
-            if found:
-                places[role] = found[0]
-        if missing := [role for role in self.required if role not in places]:
-            raise InputError(
-                f"no column is headed {' or '.join(missing)}. "
-                f"The header reads: {', '.join(header):.200}."
+        found = self._candidates(header)
+        shown = f"The header reads: {', '.join(header):.300}."
+        for role, name in self.mapping.items():
+            if name and role in self.roles and role not in found:
+                raise InputError(
+                    f"read.columns.{role}: no column is headed {name!r}. {suggestion(name, header)}"
+                )
+        if missing := self._missing(found):
+            raise MissingColumnsError(
+                f"no column for the {', '.join(missing)} was found. {shown} Name it, as in "
+                f"--set read.columns.{missing[0].split()[0]}=HEADER."
             )
-        return places
+        for role, places in found.items():
+            if len(places) > 1:
+                both = " and ".join(repr(header[place]) for place in places)
+                raise InputError(
+                    f"the columns {both} could each be the {role}. Choose with read.columns.{role}."
+                )
+        return {role: place for role, (place,) in found.items()}
+
+    def _missing(self, found: Mapping[str, object]) -> list[str]:
+        return [roles for roles in self.required if found.keys().isdisjoint(roles.split(" or "))]
+
+    def _candidates(self, header: Sequence[str]) -> dict[str, list[int]]:
+        cells = [_folded(cell) for cell in header]
+        # A note in brackets, as in "Amount (EUR)", is no part of the name.
+        plain = [_folded(re.sub(r"\(.*\)|\[.*\]", "", cell)) for cell in header]
+        taken = {_folded(name) for role, name in self.mapping.items() if role in self.roles}
+        found = {}
+        for role, names in self.roles.items():
+            if role in self.mapping:
+                wanted = _folded(self.mapping[role])
+                found[role] = [
+                    place for place, cell in enumerate(cells) if wanted and cell == wanted
+                ]
+            else:
+                known = set(map(_folded, names.split(",")))
+                places = [
+                    place
+                    for place, cell in enumerate(plain)
+                    if cell in known and cells[place] not in taken
+                ]
+                # The role's own name outranks the others, as "date" does a weekday's "day".
+                found[role] = [place for place in places if plain[place] == _folded(role)] or places
+        return {role: places for role, places in found.items() if places}
 
 
+@lru_cache(maxsize=1024)
 def _folded(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", header).casefold())

@@ -1,5 +1,6 @@
 """Writing results: whole or not at all, and never over an input."""
 
+import gzip
 import os
 import tempfile
 from collections.abc import Collection, Iterator
@@ -7,17 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from netsim import InputError
-from netsim.model.clock import SECOND
+from scenarios.files.cells.names import FORMULA_START
+from scenarios.files.formats.values import column_text, is_number
 
 ROWS_AT_ONCE = 500_000
-FORMULA = r"^('*[=+\-@\t\r])"
-"""Text that a spreadsheet would run. It is written behind an apostrophe."""
 
 
 @contextmanager
@@ -48,53 +47,56 @@ def check_writable(folder: Path, names: Collection[str], inputs: Collection[str]
             raise InputError(f"writing {target} would replace an input. Choose another folder.")
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    with path.open("wb") as file:
-        file.write(f"{','.join(_text(pa.array(map(str, table.columns))).to_pylist())}\n".encode())
-        for start in range(0, len(table), ROWS_AT_ONCE):
-            part = table.iloc[start : start + ROWS_AT_ONCE]
-            cells = [_cells(pa.array(part[name], from_pandas=True)) for name in part]
-            lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
-            file.write("\n".join([*lines.to_pylist(), ""]).encode())
+def check_format(table_format: str) -> None:
+    if table_format not in ("csv", "parquet"):
+        raise InputError(f"the format of tables is csv or parquet, not {table_format!r}.")
+
+
+def table_path(out: Path, name: str, table_format: str) -> Path:
+    """`out` if it is named like a table, and else a file in that folder."""
+    check_format(table_format)
+    if out.suffix.lower() in (".xlsx", ".xls", ".tsv", ".json", ".toml"):
+        raise InputError(f"cannot write {out}: name a .csv, .csv.gz or .parquet file, or a folder.")
+    return (
+        out if out.suffix.lower() in (".csv", ".gz", ".parquet") else out / f"{name}.{table_format}"
+    )
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """As Parquet if the name says so, and else as CSV, which may be gzipped."""
+    if path.suffix.lower() == ".parquet":
+        table.to_parquet(path, index=False)
+        return
+    with (
+        gzip.GzipFile(path, "wb", 6, mtime=0)
+        if path.suffix.lower() == ".gz"
+        else path.open("wb") as file
+    ):
+        for text in csv_text(table):
+            file.write(text.encode())
+
+
+def write_whole(table: pd.DataFrame, path: Path, inputs: Collection[str] = ()) -> None:
+    with staged(path.parent, inputs) as stage:
+        write_table(table, stage / path.name)
+
+
+def csv_text(table: pd.DataFrame) -> Iterator[str]:
+    yield f"{','.join(_quoted(pa.array(map(str, table.columns))).to_pylist())}\n"
+    for start in range(0, len(table), ROWS_AT_ONCE):
+        part = table.iloc[start : start + ROWS_AT_ONCE]
+        cells = [_cells(pa.array(part[name], from_pandas=True)) for name in part]
+        lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
+        yield "\n".join([*lines.to_pylist(), ""])
 
 
 def _cells(column: Any) -> Any:
-    if isinstance(column, pa.ChunkedArray):
-        column = column.combine_chunks()
-    if pa.types.is_duration(column.type):
-        return _times(column.cast(pa.duration("us")).cast(pa.int64()))
-    if pa.types.is_floating(column.type):
-        return _decimals(column)
-    text = column.cast(pa.string())
-    return text if pa.types.is_integer(column.type) else _text(text)
+    text = column_text(column).cast(pa.string())
+    return text if is_number(column) or pa.types.is_duration(column.type) else _quoted(text)
 
 
-def _decimals(numbers: Any) -> Any:
-    """Every digit, and no exponent: a spreadsheet shows and saves 1.5e+10 with digits lost."""
-    text = numbers.cast(pa.string())
-    has_exponent = pc.match_substring(text, "e").fill_null(False)
-    spelled = [
-        np.format_float_positional(n, trim="-") for n in numbers.filter(has_exponent).to_numpy()
-    ]
-    return pc.replace_with_mask(text, has_exponent, pa.array(spelled, pa.string()))
-
-
-def _text(column: Any) -> Any:
-    column = pc.replace_substring_regex(column, FORMULA, r"'\1")
-    quoted = pc.binary_join_element_wise('"', pc.replace_substring(column, '"', '""'), '"', "")
-    # Semicolons and tabs too, which split cells in some spreadsheets.
-    return pc.if_else(pc.match_substring_regex(column, '[",;\t\r\n]'), quoted, column)
-
-
-def _times(ticks: Any) -> Any:
-    """`netsim.model.clock.format_time`, for a whole column."""
-
-    def digits(unit: int, below: int, width: int) -> Any:
-        whole = pc.divide(ticks, unit)
-        part = pc.subtract(whole, pc.multiply(pc.divide(whole, below), below))
-        return pc.utf8_lpad(part.cast(pa.string()), width, "0")
-
-    clock = [digits(3600 * SECOND, 100, 2), digits(60 * SECOND, 60, 2), digits(SECOND, 60, 2)]
-    whole = pc.binary_join_element_wise(*clock, ":")
-    exact = pc.binary_join_element_wise(whole, digits(1, SECOND, 6), ".")
-    return pc.utf8_rtrim(pc.utf8_rtrim(exact, "0"), ".")
+def _quoted(text: Any) -> Any:
+    text = pc.replace_substring_regex(text, f"^({FORMULA_START})", r"'\1")
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
+    # Semicolons and tabs too, which part the cells in some spreadsheets.
+    return pc.if_else(pc.match_substring_regex(text, '[",;\t\r\n]'), quoted, text)

@@ -1,6 +1,8 @@
-"""A user's table: its columns by role, and the faults found in its rows."""
+"""A user's table, in any format: its columns by role, and the faults found in its rows."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,74 +12,210 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from netsim import InputError
-from netsim.arrays import Bools, Floats
-from scenarios.files.delimited import read_delimited
+from netsim.arrays import Bools, Floats, Indices
+from netsim.model.network import MAX_BANKS
+from scenarios.files.cells import names
+from scenarios.files.cells.column import Column
+from scenarios.files.cells.currencies import could_be_one
+from scenarios.files.cells.numbers import Numbers, read_numbers
+from scenarios.files.faults import Faults
+from scenarios.files.formats.cells import Cells
+from scenarios.files.formats.delimited import read_delimited
+from scenarios.files.formats.frames import read_frame, read_parquet
+from scenarios.files.formats.text import decode, read_bytes, unpacked
+from scenarios.files.formats.workbook import read_workbook
 from scenarios.files.layout import Layout
-from scenarios.files.text import decode, read_bytes
+from scenarios.files.options import ReadOptions, check_limit
 from scenarios.messages import located
 
-MOST_FAULTS_LISTED = 10
+TableSource = str | Path | pd.DataFrame
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TOTAL = r"(?i)^(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}$"
 
 
 class Table:
-    def __init__(self, path: Path, layout: Layout) -> None:
-        self.name = path.name
-        self._faults: list[tuple[int, str]] = []
-        self._fault_count = 0
-        data = read_bytes(path)
-        with located(self.name):
-            cells = read_delimited(decode(data).utf8, layout)
-        columns = {role: pc.utf8_trim_whitespace(column) for role, column in cells.columns.items()}
-        filled = np.any(
-            [pc.not_equal(column, "").to_numpy() for column in columns.values()], axis=0
-        )
+    def __init__(self, source: TableSource, layout: Layout, options: ReadOptions) -> None:
+        self.name = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
+        self.options = options
+        cells = _read(source, self.name, replace(layout, mapping=options.columns), options)
+        self.facts, self.notes = cells.facts, cells.notes
+        self.headers = {role: cells.header[place] for role, place in cells.places.items()}
+        self.header_width = len(cells.header)
+        self.currencies: Any = None
+        """The sign or code beside each amount, if any has one."""
+        self.columns = {role: Column(column) for role, column in cells.columns.items()}
+        self.lines, self._typed, cells.columns = cells.lines, cells.typed, {}
+        filled = ~np.all([column.empty for column in self.columns.values()], axis=0)
         if not filled.any():
             raise InputError(f"{self.name} has a header but no rows.")
-        self.columns = (
-            columns if filled.all() else {r: c.filter(filled) for r, c in columns.items()}
-        )
-        self.lines = cells.lines[filled]
-        overlong = np.isin(self.lines, cells.lines[list(cells.overlong)])
-        self.refuse(overlong, lambda _: "it has more cells than the header")
+        if not filled.all():
+            self.columns = {role: column.only(filled) for role, column in self.columns.items()}
+            self._typed = {role: typed[filled] for role, typed in self._typed.items()}
+            self.lines = self.lines[filled]
+        self.faults = Faults(self.name, cells, self.lines)
+        if cells.overlong:
+            self.faults.add(
+                np.isin(self.lines, cells.overlong),
+                lambda _: "it has more cells than the header. Is there a comma in an amount?",
+            )
 
-    def labels(self, role: str) -> Any:
-        """A column of names, as a pandas Categorical."""
-        encoded = self.columns[role].dictionary_encode().combine_chunks()
-        labels = pd.Categorical.from_codes(
-            encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-        )
-        self.refuse(np.asarray(labels == ""), lambda _: f"the {role} is missing")
-        return labels
+    @property
+    def description(self) -> dict[str, str]:
+        """How it was read."""
+        facts = {key: {"\t": "tab"}.get(text, text) for key, text in self.facts.items()}
+        columns = {role: f"column {header!r}" for role, header in self.headers.items()}
+        return facts | columns | {"rows": f"{self.faults.good.sum():,}"}
+
+    def cell(self, role: str, row: int) -> str:
+        return repr(self.columns[role].text(row)[:60])
+
+    def require(self, role: str) -> None:
+        self.faults.add(self.columns[role].empty, lambda _: f"the {role} is missing")
+
+    def banks(self, *roles: str) -> list[Any]:
+        """Columns of names, as pandas Categoricals with the same sorted categories."""
+        counts: Counter[str] = Counter()
+        columns = []
+        for role in roles:
+            codes, written = self.columns[role].distinct()
+            check_limit(len(written), MAX_BANKS, f"different names as {role}")
+            cleaned = [names.clean(name) for name in written.to_pylist()]
+            for name, count in zip(cleaned, np.bincount(codes).tolist(), strict=True):
+                counts[name] += count
+            columns.append((codes, cleaned))
+            self.require(role)
+        spelling = names.spellings(counts, self.options.similar_names)
+        if merged := sum(name != bank for name, bank in spelling.items()):
+            self.notes.append(
+                f"names that differ only in case or spaces are merged ({merged:,} of them)."
+            )
+        banks = pd.Index(sorted(set(spelling.values())))
+        found = []
+        for codes, cleaned in columns:
+            places = banks.get_indexer(pd.Index([spelling[name] for name in cleaned]))
+            small = places.astype(np.min_scalar_type(-len(banks) - 2))
+            found.append(pd.Categorical.from_codes(small.take(codes), banks, validate=False))
+        return found
 
     def parties(self) -> tuple[Any, Any]:
-        senders, receivers = self.labels("sender"), self.labels("receiver")
-        banks = senders.categories.union(receivers.categories)
-        senders, receivers = senders.set_categories(banks), receivers.set_categories(banks)
-        itself = (senders == receivers) & (senders != "")
-        self.refuse(itself, lambda row: f"{senders[row]!r} is paying itself")
+        senders, receivers = self.banks("sender", "receiver")
+        self.faults.add(senders == receivers, lambda row: f"{senders[row]!r} is paying itself")
         return senders, receivers
 
-    def amounts(self, role: str, optional: bool = False) -> Floats:
-        text = self.columns[role]
-        readable = pc.match_substring_regex(text, r"^-?\d+(\.\d*)?([eE][-+]?\d+)?$")
-        values: Floats = pc.if_else(readable, text, "nan").cast(pa.float64()).to_numpy()
-        missing = pc.equal(text, "").to_numpy()
-        self.refuse(missing & (not optional), lambda _: f"the {role} is missing")
-        unreadable = ~np.isfinite(values) & ~missing
-        self.refuse(
-            unreadable, lambda row: f"the {role} '{text[row]}' is not a number like 1234.56"
+    def amounts(self, *roles: str, optional: Sequence[str] = ()) -> dict[str, Floats]:
+        """Those columns that exist, with one decimal mark. Call it first, to find totals."""
+        found = {role: self._numbers(role) for role in roles if role in self.columns}
+        decimal = self.options.decimal or self._decimal_mark(found)
+        amounts = {
+            r: each.with_point if decimal == "." else each.with_comma for r, each in found.items()
+        }
+        for role, values in amounts.items():
+            self._check_amounts(role, values, decimal, role in optional)
+            self.currencies = found[role].currencies if self.currencies is None else self.currencies
+        self.facts["decimal mark"] = decimal
+        return amounts
+
+    def whole_numbers(self, role: str) -> Indices:
+        """0 for an empty cell."""
+        codes, written = self.columns[role].distinct()
+        readable = pc.match_substring_regex(written, r"^(-?\d{1,9}([.,]0*)?)?$")
+        wrong = ~readable.to_numpy(zero_copy_only=False)[codes]
+        mend = f"To leave it out, --set read.columns.{role}="
+        self.faults.add(
+            wrong, lambda row: f"the {role} {self.cell(role, row)} is not a whole number. {mend}"
         )
-        self.refuse(values < 0, lambda row: f"the {role} {text[row]} is negative")
-        return values
+        digits = pc.replace_substring_regex(pc.if_else(readable, written, ""), r"[.,]0*$|^$", ".0")
+        return np.asarray(digits.cast(pa.float64()).to_numpy().astype(np.int32)[codes])
 
-    def refuse(self, wrong: Bools, cause: Callable[[int], str]) -> None:
-        rows = np.flatnonzero(wrong)
-        self._fault_count += len(rows)
-        self._faults += [(int(row), cause(int(row))) for row in rows[:MOST_FAULTS_LISTED]]
+    def check_currency(self) -> None:
+        """By a column of currencies, the signs beside the amounts, or both."""
+        beside: list[tuple[Any, Any]] = (
+            [] if self.currencies is None else [pd.factorize(self.currencies)]
+        )
+        if "currency" in self.columns:
+            codes, written = self.columns["currency"].distinct()
+            beside.append((codes, written.to_pylist()))
+        seen = sorted({mark for _, marks in beside for mark in marks if mark})
+        wanted = self.options.currency
+        if not wanted and not could_be_one(seen):
+            raise InputError(
+                f"it has more than one currency: {', '.join(seen):.200}. Choose one with --set "
+                "read.currency=CODE, and a file for the other rows with --set read.set_aside=FILE."
+            )
+        for codes, marks in beside if wanted else ():
+            other = np.array([not could_be_one([mark, str(wanted)]) for mark in marks])
+            self.faults.add(other[codes], lambda _: f"it is not in {wanted}")
+        if seen:
+            self.facts["currency"] = wanted or max(seen, key=len)
 
-    def raise_faults(self) -> None:
-        if listed := sorted(self._faults)[:MOST_FAULTS_LISTED]:
-            lines = [f"line {self.lines[row]}: {cause}" for row, cause in listed]
-            if more := self._fault_count - len(listed):
-                lines.append(f"and {more:,} more")
-            raise InputError("\n  ".join([f"{self.name} has rows to correct or remove:", *lines]))
+    def finish(self) -> None:
+        self.faults.check(may_set_aside=self.options.set_aside is not None)
+
+    def _numbers(self, role: str) -> Numbers:
+        column = self.columns[role]
+        if not column.is_text:
+            values = column.cells.to_numpy()
+            values = np.where(np.isinf(values), np.nan, values)
+            return Numbers(values, values, None)
+        return read_numbers(column.cells, self._typed.get(role, np.zeros(len(self.lines), bool)))
+
+    def _decimal_mark(self, found: dict[str, Numbers]) -> str:
+        if not any(self.columns[role].is_text for role in found):
+            return "."
+        points, commas = (sum(each.only(mark).sum() for each in found.values()) for mark in ".,")
+        if points or commas:
+            return "." if points >= commas else ","
+        for role, each in found.items():
+            for row in np.flatnonzero(each.two_ways)[:1].tolist():
+                # Where commas part the cells, a point is the usual decimal mark.
+                smaller = each.with_point[each.two_ways] < each.with_comma[each.two_ways]
+                if self.facts.get("delimiter") == "," and smaller.all():
+                    continue
+                raise InputError(
+                    f"{self.faults.where(row)}: the {role} {self.cell(role, row)} "
+                    f"is {each.with_point[row]:g} "
+                    f"with a decimal point and {each.with_comma[row]:g} with a "
+                    "decimal comma. Say which "
+                    "with --set read.decimal=. or --set read.decimal=,"
+                )
+        return "."
+
+    def _check_amounts(self, role: str, values: Floats, decimal: str, optional: bool) -> None:
+        faults, empty = self.faults, self.columns[role].empty
+        faults.add(self._totals(values), lambda _: "it looks like a totals row")
+        if not optional:
+            self.require(role)
+        unreadable = np.isnan(values) & ~empty
+        faults.add(
+            unreadable,
+            lambda row: f"the {role} {self.cell(role, row)} is not a number like 1234{decimal}56",
+        )
+        faults.add(values < 0, lambda row: f"the {role} {self.cell(role, row)} is negative")
+
+    def _totals(self, values: Floats) -> Bools:
+        """Rows with two of three signs: the sum of the rest, a word for it, and no bank."""
+        half = values.sum(where=~np.isnan(values)) / 2
+        is_sum = (values >= half * (1 - 1e-12) - 0.006) & (values <= half * (1 + 1e-12) + 0.006)
+        parties = [role for role in ("sender", "receiver", "bank") if role in self.columns]
+        has_no_bank = np.any([self.columns[role].empty for role in parties], axis=0)
+        rows = np.flatnonzero(is_sum | has_no_bank)
+        says_so = np.zeros(len(values), dtype=bool)
+        for column in self.columns.values() if len(rows) else ():
+            says_so[rows] |= column.matches(rows, _TOTAL)
+        return np.asarray((is_sum & has_no_bank & (len(values) > 2)) | says_so)
+
+
+def _read(source: TableSource, name: str, layout: Layout, options: ReadOptions) -> Cells:
+    """The file's first bytes tell its format, whatever it is called."""
+    mark = b"" if isinstance(source, pd.DataFrame) else read_bytes(Path(source), first=4)
+    with located(name):
+        if isinstance(source, pd.DataFrame):
+            return read_frame(source, layout)
+        if mark == b"PAR1":
+            return read_parquet(Path(source), layout)
+        if mark in _WORKBOOK_MARKS:
+            return read_workbook(Path(source), layout, options.sheet)
+        return read_delimited(
+            lambda: decode(unpacked(Path(source)), options.encoding), layout, options.decimal
+        )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from netsim import Clock, Costs, InputError
 from netsim.model.clock import DAY, HOUR, MINUTE, format_time, parse_duration, parse_time
+from scenarios.files.moments import Moments
 from scenarios.spec.schema import DaySpec
 
 # The paper's case study: its rate per dollar and five minutes, and a set-up cost of $1,000 on a
@@ -15,17 +16,16 @@ RATE, RATE_PERIOD = 2.4e-8, 5 * MINUTE
 SETUP_SHARE = 1000 / 461.816e9
 
 
-def build_clock(spec: DaySpec, files: Sequence[pd.DataFrame], assumptions: list[str]) -> Clock:
+def build_clock(spec: DaySpec, files: Sequence[Moments], assumptions: list[str]) -> Clock:
     opening = None if spec.open is None else parse_time(spec.open)
     closing = 17 * HOUR
     if files:
-        times = (
-            pd.concat([file["time"] for file in files]).to_numpy("timedelta64[us]").view("int64")
-        )
-        opening = int(times.min()) // HOUR * HOUR if opening is None else opening
+        spans = [file.span() for file in files]
+        opening = min(first for first, _ in spans) if opening is None else opening
         length = parse_duration(spec.period) if spec.period else HOUR
         length = HOUR if HOUR % length == 0 else length
-        closing = opening + min((max(int(times.max()) - opening, 0) // length + 1) * length, DAY)
+        until_last = max(0, *(last - opening for _, last in spans))
+        closing = opening + min((until_last // length + 1) * length, DAY)
     opening = 8 * HOUR if opening is None else opening
     if spec.close is not None:
         closing = parse_time(spec.close)

@@ -5,7 +5,6 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,27 +12,18 @@ import numpy as np
 import agents
 from netsim import Debts, Flow, InputError, Network, Options, System
 from netsim.model.system import KnowsMeans, Recorded
-from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
 from scenarios.spec import plugins
-from scenarios.spec.schema import FileFlow, FlowSpec, OpeningSpec
+from scenarios.spec.schema import FlowSpec, OpeningSpec
 
 
-def configure_flows(specs: Sequence[FlowSpec]) -> tuple[list[Any], list[PaymentsFile]]:
-    """Each flow's plug-in with its options, and the payments files that they replay."""
-    flows, files = [], {}
+def configure_flows(specs: Sequence[FlowSpec]) -> list[Any]:
+    """Each flow's plug-in, with its options."""
+    flows = []
     for number, spec in enumerate(specs):
         with located(f"flows.{number}"):
-            kind, options = (
-                plugins.find(spec.kind, "flows") if isinstance(spec.kind, str) else (spec.kind, {})
-            )
-            flows.append(plugins.configured(kind, options | spec.options))
-        if isinstance(flows[-1], FileFlow):
-            files[number] = PaymentsFile(Path(flows[-1].path))
-    dates = list(dict.fromkeys(date for file in files.values() for date in file.dates))
-    for number, file in files.items():
-        flows[number] = agents.Replay(file.payments, dates)
-    return flows, list(files.values())
+            flows.append(plugins.made(spec.kind, "flows", spec.options))
+    return flows
 
 
 def prepare_flows(

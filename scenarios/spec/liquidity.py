@@ -1,7 +1,6 @@
 """From [liquidity] and [settlement] to each bank's funds and the rules."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,21 @@ import pandas as pd
 
 from netsim import Clock, InputError, Liquidity, Network, Settlement
 from netsim.arrays import Floats
-from scenarios.files.accounts import read_accounts
+from scenarios.files.accounts import AccountsFile
+from scenarios.files.cells.names import likeness
+from scenarios.files.payments import PaymentsFile
 from scenarios.spec import plugins
 from scenarios.spec.schema import LiquiditySpec
 
 
-def accounts_of(spec: LiquiditySpec | None) -> pd.DataFrame | None:
-    return read_accounts(Path(spec.accounts)) if spec and spec.accounts else None
+def matched(accounts: AccountsFile, payments: Sequence[PaymentsFile]) -> pd.DataFrame:
+    """The accounts, spelled as in the payments if similar names are to be merged."""
+    if accounts.options.similar_names != "merge":
+        return accounts.rows
+    spelling = {likeness(bank): bank for file in payments for bank in file.bank_names}
+    return accounts.rows.assign(
+        bank=[spelling.get(likeness(bank), bank) for bank in accounts.rows["bank"]]
+    )
 
 
 def build_liquidity(
@@ -27,8 +34,8 @@ def build_liquidity(
         network.numbers(accounts["bank"])
         if missing := sorted(set(network.banks) - set(accounts["bank"])):
             raise InputError(
-                f"{Path(str(spec.accounts)).name} has no account for {missing[0]!r}. "
-                "Add a row for each bank."
+                f"there is no account for {missing[0]!r}. Add a row for each bank, or see to its "
+                "spelling (read.similar_names)."
             )
 
     def by_bank(key: str, default: float) -> Floats:
@@ -56,7 +63,7 @@ def build_liquidity(
 
 def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
     source = "that date's payments" if recorded else "that same drawn day"
-    instead = ", in place of those given" * bool(spec.accounts or spec.balance is not None)
+    instead = ", in place of those given" * bool(spec.given("accounts", "balance"))
     return (
         f"Each day's opening balances are at level {spec.level:g} between the liquidity bounds of "
         f"{source}{instead}."
@@ -78,7 +85,7 @@ def _bilateral_limits(spec: LiquiditySpec, network: Network) -> Floats | None:
 def build_settlement(keys: Mapping[str, Any], clock: Clock) -> Settlement:
     rule = keys.get("netting", "fifo")
     if isinstance(rule, str) and rule not in plugins.BUILT_IN["netting"]:
-        rule = plugins.configured(*plugins.find(rule, "netting"))
+        rule = plugins.made(rule, "netting")
     settlement = Settlement.model_validate({**keys, "netting": rule})
     for time in settlement.throughput_targets:
         if not clock.open <= clock.tick(time) <= clock.close:

@@ -1,25 +1,27 @@
 """The network that a scenario states, or that its flows imply."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import agents
 from netsim import InputError, Network
-from scenarios.files.edges import read_edges
+from scenarios.files.edges import EdgesFile
+from scenarios.spec.inputs import Inputs
 from scenarios.spec.schema import NetworkSpec
 
 
 def build_network(
-    spec: NetworkSpec | None, flows: Sequence[Any], accounts: Sequence[str]
+    spec: NetworkSpec | None, flows: Sequence[Any], accounts: Sequence[str], inputs: Inputs
 ) -> Network:
     """A bank that has an account belongs to an implied network, even if it makes no payment."""
     if spec is None and flows and all(isinstance(flow, agents.Replay) for flow in flows):
-        edges = pd.concat([flow.payments[["sender", "receiver"]] for flow in flows])
-        return _from_edges(edges, sorted({*_banks_in(edges), *accounts}))
-    spec = spec or NetworkSpec()
+        edges = pd.concat(
+            [flow.payments[["sender", "receiver"]] for flow in flows], ignore_index=True
+        )
+        return from_edges(edges, sorted({*_banks_in(edges), *accounts}))
+    spec = spec or NetworkSpec(read={})
     if spec.kind == "graph":
         if not hasattr(spec.graph, "to_directed"):
             raise InputError('`graph` must be a NetworkX graph. In a file, use kind = "edges".')
@@ -27,8 +29,8 @@ def build_network(
     if spec.kind == "edges":
         rows = [(*edge, 1.0)[:3] for edge in spec.edges or ()]
         listed = pd.DataFrame(rows, columns=["sender", "receiver", "weight"])
-        edges = read_edges(Path(spec.path)) if spec.path else listed
-        return _from_edges(edges, _named(spec.banks) if spec.banks else None)
+        edges = listed if spec.path is None else inputs.open(EdgesFile, spec.path, spec.read).rows
+        return from_edges(edges, _named(spec.banks) if spec.banks else None)
     banks = _implied_banks(flows, accounts) if spec.banks is None else _named(spec.banks)
     shape = spec.model_dump(include={"core", "links", "seed"}, exclude_none=True)
     if spec.kind == "core-periphery":
@@ -68,7 +70,7 @@ def _banks_in(edges: pd.DataFrame) -> list[str]:
     return sorted({*edges["sender"].unique(), *edges["receiver"].unique()})
 
 
-def _from_edges(edges: pd.DataFrame, banks: Sequence[str] | None = None) -> Network:
+def from_edges(edges: pd.DataFrame, banks: Sequence[str] | None = None) -> Network:
     """Without weights, an edge weighs as often as it is listed."""
     nodes = Network(banks or _banks_in(edges), [], [])
     senders, receivers = (nodes.numbers(edges[end]) for end in ("sender", "receiver"))

@@ -18,7 +18,7 @@ import policies
 from netsim import InputError, suggestion
 from netsim.errors import blame
 from netsim.model.liquidity import NETTING_RULES
-from scenarios.files.text import read_bytes
+from scenarios.files.formats.text import read_bytes
 from scenarios.spec.overrides import parse_value
 from scenarios.spec.schema import FileFlow
 
@@ -117,6 +117,12 @@ def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
         return known[name].load(), _options(options)
     except Exception as error:
         raise blame(f"loading {known[name].value}", error) from error
+
+
+def made(given: Any, group: str, options: Mapping[str, Any] | None = None) -> Any:
+    """The plug-in with its options, from a reference or from the thing itself."""
+    plugin, written = find(given, group) if isinstance(given, str) else (given, {})
+    return configured(plugin, {**written, **(options or {})})
 
 
 def configured(plugin: Any, options: Mapping[str, Any]) -> Any:

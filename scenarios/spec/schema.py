@@ -21,6 +21,8 @@ MAX_DAYS = 10_000_000
 Time = Annotated[
     str, BeforeValidator(lambda given: str(given) if isinstance(given, datetime.time) else given)
 ]
+Read = Annotated[dict[str, Any], Field(default_factory=dict)]
+"""Checked as `ReadOptions`, once a table's own have been laid over the scenario's."""
 
 
 class DaySpec(Options):
@@ -43,7 +45,8 @@ class NetworkSpec(Options):
     links: int | None = None
     seed: NonNegativeInt | None = None
     edges: list[tuple[str, str] | tuple[str, str, float]] | None = None
-    path: str | None = None
+    path: Any = None
+    read: Read
     graph: Any = None
 
     @model_validator(mode="after")
@@ -55,7 +58,7 @@ class NetworkSpec(Options):
             "edges": {"banks", "edges", "path"},
             "graph": {"graph"},
         }[self.kind]
-        if stray := sorted(self.model_fields_set - fitting - {"kind"}):
+        if stray := sorted(self.model_fields_set - fitting - {"kind", "read"}):
             raise ValueError(f"`{stray[0]}` does not go with kind = {self.kind!r}.")
         if self.kind == "edges" and len(self.given("edges", "path")) != 1:
             raise ValueError("give either `edges` or the `path` of an edge list.")
@@ -81,7 +84,8 @@ class FlowSpec(Options):
 class FileFlow(Options):
     """Replay a payments file, one date to a day."""
 
-    path: str
+    path: Any
+    read: Read
 
 
 class Debt(Options):
@@ -99,7 +103,8 @@ ByBank = NonNegativeFloat | dict[str, NonNegativeFloat] | None
 
 
 class LiquiditySpec(Options):
-    accounts: str | None = None
+    accounts: Any = None
+    read: Read
     level: float | None = Field(default=None, ge=0, le=1)
     balance: ByBank = None
     credit_limit: ByBank = None
@@ -120,6 +125,7 @@ class ScenarioSpec(Options):
     days: int | None = Field(default=None, ge=1, le=MAX_DAYS)
     policies: OneOrMore[str] | None = None
     collectors: OneOrMore[str] = Field(default_factory=list)
+    read: Read
     day: DaySpec = DaySpec()
     costs: dict[str, Any] = Field(default_factory=dict)
     """Checked as `netsim.Costs`, once a payments file has had its defaults."""

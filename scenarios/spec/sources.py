@@ -7,13 +7,12 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from netsim import InputError, suggestion
-from scenarios.files.text import decode, read_bytes
-
-if TYPE_CHECKING:
-    import pandas as pd
+from scenarios.files.formats.text import decode, read_bytes
 
 BUILT_IN = Path(__file__).parents[1] / "builtin"
 SUMMARY_FORMAT = 1
@@ -34,24 +33,21 @@ class Source:
 
 def built_in() -> pd.DataFrame:
     """The built-in scenarios: `name` and `description`."""
-    import pandas as pd
-
     rows = [(name, open_source(name).keys["description"]) for name in _built_in_names()]
     return pd.DataFrame(rows, columns=["name", "description"])
 
 
-def open_source(given: str | Path | Mapping[str, Any]) -> Source:
+def open_source(given: str | Path | Mapping[str, Any] | pd.DataFrame) -> Source:
+    if isinstance(given, pd.DataFrame):
+        return Source("the DataFrame", {"flows": [{"kind": "file", "path": given}]})
     if isinstance(given, Mapping):
         return Source("scenario", given)
     if isinstance(given, str) and given in _built_in_names():
-        keys = _read_keys(BUILT_IN / f"{given}.toml")
-        # Its own files lie beside it, but a path that the user sets is in the working folder.
-        for flow in keys["flows"]:
-            if "path" in flow:
-                flow["path"] = str(BUILT_IN / flow["path"])
-        return Source(given, keys)
+        return Source(given, _read_keys(BUILT_IN / f"{given}.toml"), BUILT_IN)
     if not isinstance(given, str | Path):
-        raise InputError(f"a scenario is a name, a path or a dict, not a {type(given).__name__}.")
+        raise InputError(
+            f"a scenario is a name, a path, a dict or a DataFrame, not a {type(given).__name__}."
+        )
     path = Path(given).expanduser()
     if not path.suffix and not path.is_file():
         hint = suggestion(str(given), _built_in_names())

@@ -35,15 +35,17 @@ def run(
     collectors: Sequence[Callable[[], Collector]] = (),
     detail: bool = True,
     out: str | Path | None = None,
+    format: str = "csv",
     progress: Progress | None = None,
 ) -> Result:
     """Simulate one policy: by default the scenario's first, or else `fluid`.
 
-    `detail` keeps the tables of periods, backlog and payments. `out` is a folder to write to.
+    `detail` keeps the tables of periods, backlog and payments. `out` is a folder to write
+    them to, in the `format` "csv" or "parquet".
     """
     loaded = load(scenario, days=days, seed=seed, set=set)
     chosen = contenders(None if policy is None else [policy], loaded, [DEFAULT_POLICY])
-    return _study(loaded, chosen[:1], collectors, detail, out, progress)
+    return _study(loaded, chosen[:1], collectors, detail, out, format, progress)
 
 
 def compare(
@@ -56,12 +58,13 @@ def compare(
     collectors: Sequence[Callable[[], Collector]] = (),
     detail: bool = False,
     out: str | Path | None = None,
+    format: str = "csv",
     progress: Progress | None = None,
 ) -> Result:
     """Simulate several policies on the same days. The other arguments are those of `run`."""
     loaded = load(scenario, days=days, seed=seed, set=set)
     chosen = contenders(policies, loaded, DEFAULT_POLICIES)
-    return _study(loaded, chosen, collectors, detail, out, progress)
+    return _study(loaded, chosen, collectors, detail, out, format, progress)
 
 
 def _study(
@@ -70,13 +73,14 @@ def _study(
     collectors: Sequence[Callable[[], Collector]],
     detail: bool,
     out: str | Path | None,
+    table_format: str,
     progress: Progress | None,
 ) -> Result:
     outcomes = [Outcome(c.label, c.reference, scenario.days, c.foresees) for c in chosen]
     listed = collectors if isinstance(collectors, list | tuple) else [collectors]
     watching = [*scenario.collectors, *map(find_collector, listed)]
     if out is not None:
-        check_out(Path(out), scenario)
+        check_out(Path(out), scenario, table_format)
     system, done = scenario.system, 0
     for days, forecast in folds(scenario):
         prepared = [_prepare(*pair, forecast) for pair in zip(chosen, outcomes, strict=True)]
@@ -112,7 +116,7 @@ def _study(
         warnings.warn(message, NetsimWarning, stacklevel=3)
     study = Result(scenario, outcomes)
     if out is not None:
-        study.save(out)
+        study.save(out, table_format)
     return study
 
 

@@ -43,29 +43,23 @@ class Contender:
 def contenders(
     policies: Policies | None, scenario: Scenario, default: Sequence[str]
 ) -> list[Contender]:
-    folder = scenario.source.folder if policies is None else Path.cwd()
-    chosen = (scenario.policies or default) if policies is None else policies
+    chosen: Any = (scenario.policies or default) if policies is None else policies
     if isinstance(chosen, str):
         chosen = plugins.split_references(chosen)
-    if policies is None and len(scenario.source.labels) == len(chosen) == len(scenario.policies):
-        chosen = dict(zip(scenario.source.labels, chosen, strict=True))
     if not isinstance(chosen, Sequence | Mapping):
         chosen = [chosen]
-    if not isinstance(chosen, Mapping):
-        chosen = [each for given in chosen for each in (DESIGNS if given == "designs" else [given])]
     pairs = chosen.items() if isinstance(chosen, Mapping) else [(_label(p), p) for p in chosen]
     found: dict[str, Contender] = {}
-    for label, given in pairs:
-        if label in found:
-            raise InputError(f"two policies are called {label!r}. List each once.")
-        given = str(given) if isinstance(given, Path) else given
-        reference = plugins.anchored(given, folder)
-        with located(f"policy {label!r}"):
-            plugin, options = (
-                plugins.find(reference, "policies") if isinstance(given, str) else (given, {})
+    for pair in pairs:
+        for label, given in zip(DESIGNS, DESIGNS, strict=True) if pair[1] == "designs" else [pair]:
+            if label in found:
+                raise InputError(f"two policies are called {label!r}. List each once.")
+            reference = plugins.anchored(
+                str(given) if isinstance(given, Path) else given, Path.cwd()
             )
-            plugin = plugins.configured(plugin, options)
-            found[label] = Contender(label, reference, plugin, _system_for(plugin, scenario))
+            with located(f"policy {label!r}"):
+                plugin = plugins.made(reference, "policies")
+                found[label] = Contender(label, reference, plugin, _system_for(plugin, scenario))
     if not found:
         raise InputError("no policy was named. Give at least one, such as fluid.")
     return list(found.values())

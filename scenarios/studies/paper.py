@@ -56,8 +56,8 @@ class Reproduction:
         tables = {name: records(table) for name, table in self.tables.items()}
         return {"seed": self.seed, "days": self.days, **tables}
 
-    def save(self, folder: str | Path) -> None:
-        save(folder, {"seed": self.seed, "days": self.days}, self.tables)
+    def save(self, folder: str | Path, format: str = "csv") -> None:
+        save(folder, {"seed": self.seed, "days": self.days}, self.tables, format)
 
 
 def reproduce(
@@ -65,6 +65,7 @@ def reproduce(
     days: int | None = None,
     seed: int | None = None,
     out: str | Path | None = None,
+    format: str = "csv",
     progress: Progress | None = None,
 ) -> Reproduction:
     """Recompute Tables 5 and 6, the data of Figures 1 and 2, and the case study's break points."""
@@ -89,7 +90,7 @@ def reproduce(
         _break_points(cycles),
     )
     if out is not None:
-        reproduction.save(out)
+        reproduction.save(out, format)
     return reproduction
 
 

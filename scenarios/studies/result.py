@@ -1,5 +1,6 @@
 """What `run` and `compare` return."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -9,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
-from scenarios.files.output import check_writable
-from scenarios.spec.scenario import Scenario, input_files
+from scenarios.files.output import check_format, check_writable
+from scenarios.spec.paths import input_files
+from scenarios.spec.scenario import Scenario
 from scenarios.studies.bcbs248 import monitoring_figures
 from scenarios.studies.outcome import Outcome
 from scenarios.studies.saving import as_json, save
 from scenarios.wording import figure, finding
 
-TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248")
+TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248", "owners")
+ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)")
 
 
 class Result:
@@ -48,6 +51,21 @@ class Result:
         keys = pd.MultiIndex.from_product([self._dates, banks], names=["date", "bank"])
         tables = [{name: rows.ravel() for name, rows in o.bank_measures.items()} for o in self._all]
         return self._stacked([pd.DataFrame(table, keys).reset_index() for table in tables])
+
+    @cached_property
+    def owners(self) -> pd.DataFrame:
+        """A row for each policy, day and owner of accounts."""
+        if not self.scenario.owners:
+            raise InputError("no owners are known. Give the accounts an `owner` column.")
+        banks = self.banks
+        owner = banks["bank"].map(self.scenario.owners).rename("owner")
+        sums = banks[[name for name in banks if ADDS_UP.fullmatch(str(name))]]
+        sums = sums.assign(delay_minutes=banks["delay_minutes"] * banks["submitted_value"])
+        table = sums.groupby(
+            [banks["policy"], banks["date"], owner], observed=True, sort=False
+        ).sum()
+        table["delay_minutes"] = (table["delay_minutes"] / table["submitted_value"]).fillna(0)
+        return table.reset_index()
 
     @cached_property
     def periods(self) -> pd.DataFrame:
@@ -132,12 +150,13 @@ class Result:
             "cheapest": self.cheapest,
             "differences": {p: as_json(self.difference(p, self.cheapest)) for p in self._outcomes},
             "notes": self.notes,
+            "rows_set_aside": len(scenario.set_aside),
             "assumptions": list(scenario.assumptions),
             "warnings": list(dict.fromkeys(w for outcome in self._all for w in outcome.warnings)),
         }
 
-    def save(self, folder: str | Path) -> None:
-        """Write summary.json, and a CSV file for each table. Needs `detail`."""
+    def save(self, folder: str | Path, format: str = "csv") -> None:
+        """Write summary.json, and each table as CSV or Parquet. Needs `detail`."""
         definition = {**self.scenario.definition, "policies": [o.reference for o in self._all]}
         names = dict.fromkeys(["periods", *(name for o in self._all for name in o.tables)])
         tables = {"days": self.days, "banks": self.banks} | {
@@ -145,9 +164,13 @@ class Result:
         }
         if "throughput" in tables:
             tables["bcbs248"] = self.bcbs248
+        if self.scenario.owners:
+            tables["owners"] = self.owners
         if len(self._outcomes) == 1:
             tables = {name: table.drop(columns="policy") for name, table in tables.items()}
-        save(folder, self.to_dict(), tables, definition)
+        if len(self.scenario.set_aside):
+            tables["set_aside"] = self.scenario.set_aside
+        save(folder, self.to_dict(), tables, format, definition)
 
     def __repr__(self) -> str:
         return f"{self.finding}\n{self.summary.T}"
@@ -185,10 +208,21 @@ class Result:
             bank: {n: as_json(Estimate.of(v[:, number])) for n, v in outcome.bank_measures.items()}
             for number, bank in enumerate(self.scenario.system.network.banks)
         }
-        return {n: as_json(Estimate.of(v)) for n, v in outcome.measures.items()} | {"banks": banks}
+        found: dict[str, Any] = {n: as_json(Estimate.of(v)) for n, v in outcome.measures.items()}
+        found["banks"] = banks
+        if self.scenario.owners:
+            own = self.owners[self.owners["policy"] == outcome.label].drop(
+                columns=["policy", "date"]
+            )
+            found["owners"] = {
+                owner: {name: as_json(Estimate.of(days[name])) for name in days.columns[1:]}
+                for owner, days in own.groupby("owner", sort=False)
+            }
+        return found
 
 
-def check_out(folder: Path, scenario: Scenario) -> None:
+def check_out(folder: Path, scenario: Scenario, table_format: str) -> None:
     """Refuse before the run what `save` would refuse after it."""
-    names = ["summary.json", *(f"{name}.csv" for name in TABLES)]
+    check_format(table_format)
+    names = ["summary.json", *(f"{name}.{table_format}" for name in TABLES)]
     check_writable(folder, names, input_files(scenario.definition))

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from netsim import Estimate
-from scenarios.files.output import staged, write_csv
-from scenarios.spec.scenario import checksums, input_files
+from scenarios.files.output import check_format, staged, write_table
+from scenarios.spec.paths import checksums, input_files
 from scenarios.spec.sources import SUMMARY_FORMAT
 
 
@@ -19,17 +19,19 @@ def save(
     folder: str | Path,
     summary: Mapping[str, Any],
     tables: Mapping[str, pd.DataFrame],
+    table_format: str,
     definition: Mapping[str, Any] | None = None,
     others: Mapping[str, Callable[[Path], None]] | None = None,
 ) -> None:
     """Write summary.json and the tables. `others` has what writes each further file, by name."""
+    check_format(table_format)
     whole = {"format": SUMMARY_FORMAT, "version": version("interbank-netsim"), **summary}
     inputs = input_files(definition or {})
     if definition is not None:
         whole |= {"definition": definition, "inputs": checksums(inputs)}
     with staged(Path(folder), inputs) as stage:
         for name, table in tables.items():
-            write_csv(table, stage / f"{name}.csv")
+            write_table(table, stage / f"{name}.{table_format}")
         (stage / "summary.json").write_bytes(f"{to_json(whole)}\n".encode())
         for name, write in (others or {}).items():
             write(stage / name)

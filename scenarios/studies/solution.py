@@ -68,10 +68,10 @@ class Solution:
             "assumptions": list(self.scenario.assumptions),
         }
 
-    def save(self, folder: str | Path) -> None:
+    def save(self, folder: str | Path, format: str = "csv") -> None:
         """Write summary.json, region.csv and policy.npz."""
         tables, policy = {"region": self.region}, {"policy.npz": self.policy.save}
-        save(folder, self.to_dict(), tables, self.scenario.definition, policy)
+        save(folder, self.to_dict(), tables, format, self.scenario.definition, policy)
 
     def __repr__(self) -> str:
         return self.finding
@@ -87,6 +87,7 @@ def solve(
     step: float | None = None,
     max_debt: float | None = None,
     out: str | Path | None = None,
+    format: str = "csv",
     progress: Progress | None = None,
 ) -> Solution:
     """Solve for the optimal policy, and certify it on about `days` fresh days."""
@@ -102,5 +103,5 @@ def solve(
         )
         solution = Solution(loaded, solver.policy, solver.certificate(days, progress), solver.notes)
     if out is not None:
-        solution.save(out)
+        solution.save(out, format)
     return solution

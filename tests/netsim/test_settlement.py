@@ -269,13 +269,16 @@ def test_a_users_rule_is_followed_once_it_is_checked(rule, limit, outcome):
 
 
 def test_highs_prints_nothing(capfd):
-    rng = np.random.default_rng(0)
-    for _ in range(25):
-        payments = [
-            (0, *rng.permutation(list("ABCDE"))[:2], round(rng.lognormal(10, 1.5), 2))
-            for _ in range(35)
-        ]
-        day = funded(paying(*payments), balances=dict.fromkeys("ABCDE", 5e4), netting="max-value")
-        simulate(day, end_of_day)
+    rng, banks = (
+        np.random.default_rng(268),
+        "ABCDEFGH",
+    )  # A queue on which some builds print a trace.
+    payments = [
+        (0, *rng.permutation(list(banks))[:2], round(rng.lognormal(10, 1.5), 2)) for _ in range(25)
+    ]
+    simulate(
+        funded(paying(*payments), balances=dict.fromkeys(banks, 2e5), netting="max-value"),
+        end_of_day,
+    )
     ctypes.CDLL(None).fflush(None)
     assert not capfd.readouterr().out

@@ -110,7 +110,7 @@ def test_a_failed_write_leaves_the_last_results_whole(netsim, day, monkeypatch):
         if path.name == "payments.csv":
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(saving, "write_csv", disk_fills)
+    monkeypatch.setattr(saving, "write_table", disk_fills)
     assert "No space left" in netsim(f"run {day} --policy rtgs --out out", status=2).stderr
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 

@@ -55,7 +55,7 @@ def test_funds_and_limits_decide_what_settles(write, accounts, settings, value):
         (
             "bank,balance\nA,1\nB,-1\nA,2\n",
             {},
-            "line 3: the balance -1 is negative\n  line 4: 'A' is listed twice",
+            "line 3: the balance '-1' is negative\n  line 4: 'A' is listed twice",
         ),
         ("bank,balance\nA,1\nB,1\n", {"liquidity__level": 2}, "level: got 2"),
         (

@@ -1,0 +1,1 @@
+"""Looking at payment data, and making more like it."""

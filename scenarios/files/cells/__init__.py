@@ -1,0 +1,1 @@
+"""From a column of text to what it means: numbers, times, dates and names."""

@@ -1,0 +1,108 @@
+"""Times of day, alone or in timestamps."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from netsim.arrays import Ints
+from netsim.model.clock import DAY, HOUR, MINUTE, SECOND
+
+UNREADABLE = NO_OFFSET = np.iinfo(np.int64).min
+
+_ISO_CLOCK = r"([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?)?$"
+_ZONE = r"\s*(?P<zone>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+_CLOCK = re.compile(
+    r"(?:(?P<date>.*?[^\s,])(?:T|,?\s+))??(?P<hour>\d\d?)"
+    r"(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r"|\.(?P<dotted>[0-5]\d\.[0-5]\d)|(?=\s*[ap]))"
+    rf"\s*(?:(?P<half>[ap])\.?\s?m\.?)?{_ZONE}",
+    re.IGNORECASE,
+)
+_DIGITS = re.compile(
+    rf"(?:(?P<date>\d{{8}}|\S+?(?=[T ]))[T ]?)?(?P<digits>\d{{6}}(?:[.,]\d+)?){_ZONE}"
+)
+_DAYS = re.compile(r"(?P<whole>0|[2-7]\d{4})?(?:[.,](?P<fraction>\d+))?")
+
+
+class Times(NamedTuple):
+    ticks: Ints
+    offsets: Ints
+    """From UTC."""
+    dates: Any
+    """The text of each timestamp's date, or ""."""
+
+
+def read_times(text: Any) -> Times:
+    """From an Arrow array of distinct values."""
+    ticks, offsets = np.full((2, len(text)), UNREADABLE)
+    stamped = pc.match_substring_regex(text, rf"^\d{{4}}-\d\d-\d\d[T ]{_ISO_CLOCK}")
+    clock = pc.if_else(stamped, pc.utf8_slice_codeunits(text, 11), text)
+    dates = pc.if_else(stamped, pc.utf8_slice_codeunits(text, 0, 10), "")
+    # Arrow reads the usual forms a hundred times faster than the patterns below.
+    usual = pc.match_substring_regex(clock, f"^{_ISO_CLOCK}").to_numpy(zero_copy_only=False)
+    moments = pc.utf8_replace_slice(clock.filter(usual), 0, 0, "1970-01-01 ").cast(
+        pa.timestamp("us")
+    )
+    ticks[usual] = moments.cast(pa.int64()).to_numpy()
+    if usual.all():
+        return Times(ticks, offsets, dates)
+
+    rest = pc.utf8_normalize(text.filter(~usual), "NFKC").to_pylist()
+    whole_numbers = [len(cell) for cell in rest if cell.isdecimal() and len(cell) <= 6]
+    in_days = any(re.fullmatch(r"([2-7]\d{4}|0)?[.,]\d+", cell) for cell in rest)
+    # A column of 080005 loses its leading zeros in a spreadsheet. One of 800 and 1430 has no
+    # seconds.
+    width = (
+        0 if in_days or max(whole_numbers, default=0) < 3 else 6 if max(whole_numbers) > 4 else 4
+    )
+    found = [_read(cell, width) for cell in rest]
+    ticks[~usual], offsets[~usual] = (
+        [time for time, _, _ in found],
+        [offset for _, offset, _ in found],
+    )
+    return Times(
+        ticks,
+        offsets,
+        pc.replace_with_mask(dates, ~usual, pa.array([d for *_, d in found], dates.type)),
+    )
+
+
+def _read(cell: str, width: int) -> tuple[int, int, str]:
+    if width and cell.isdecimal() and len(cell) <= width:
+        cell = cell.zfill(width).ljust(6, "0")
+    if match := _CLOCK.fullmatch(cell):
+        hour, half = int(match["hour"]), (match["half"] or "").lower()
+        minute, second = (
+            match["dotted"] or f"{match['minute'] or 0}.{match['second'] or 0}"
+        ).split(".", 1)
+        if hour > (12 if half else 47):
+            return UNREADABLE, NO_OFFSET, ""
+        hour = hour % 12 + 12 * (half == "p") if half else hour
+    elif match := _DIGITS.fullmatch(cell):
+        hour, minute, second = int(match["digits"][:2]), match["digits"][2:4], match["digits"][4:]
+        if hour > 24 or int(minute) > 59 or int(second[:2]) > 59:
+            return UNREADABLE, NO_OFFSET, ""
+    elif cell and (match := _DAYS.fullmatch(cell)):
+        whole = match["whole"] or "0"
+        return _from_fraction(match["fraction"] or "0"), NO_OFFSET, "" if whole == "0" else whole
+    else:
+        return UNREADABLE, NO_OFFSET, ""
+    ticks = hour * HOUR + int(minute) * MINUTE + round(float(second.replace(",", ".")) * SECOND)
+    offset = 0 if match["zone"] else NO_OFFSET
+    if match["sign"]:
+        offset = int(match["sign"] + "1") * (
+            int(match["hours"]) * HOUR + int(match["minutes"] or 0) * MINUTE
+        )
+    return ticks, offset, match["date"] or ""
+
+
+def _from_fraction(digits: str) -> int:
+    """The roundest time that a spreadsheet could have written so: 0.333333 is 08:00 sharp."""
+    exact, slack = float(f"0.{digits}") * DAY, DAY * 0.5 / 10 ** min(len(digits), 20) + 1
+    rounded = (round(exact / unit) * unit for unit in (MINUTE, SECOND))
+    return next(
+        (time for time in rounded if abs(time - exact) <= slack), round(exact / 1000) * 1000
+    )

@@ -1,0 +1,62 @@
+"""A table's bad rows: listed together, or set aside."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import InputError
+from netsim.arrays import Bools, Indices
+from scenarios.files.formats.cells import Cells
+
+MOST_LISTED = 20
+
+
+class Faults:
+    """A row is held to the first fault found in it."""
+
+    def __init__(self, name: str, cells: Cells, lines: Indices) -> None:
+        self._name, self._cells, self._lines = name, cells, lines
+        self.good = np.ones(len(lines), dtype=bool)
+        self._found: list[tuple[Indices, Callable[[int], str]]] = []
+
+    def add(self, wrong: Bools, cause: Callable[[int], str]) -> None:
+        if (rows := np.flatnonzero(wrong & self.good)).size:
+            self.good[rows] = False
+            self._found.append((rows, cause))
+
+    def where(self, row: int) -> str:
+        return f"{'line' if 'delimiter' in self._cells.facts else 'row'} {self._lines[row]}"
+
+    def check(self, may_set_aside: bool = True) -> None:
+        """Raise if there is any fault; or, with `may_set_aside`, only if no row is left."""
+        count = int((~self.good).sum())
+        if not count or (may_set_aside and self.good.any()):
+            return
+        listed = sorted(self._causes(MOST_LISTED))[:MOST_LISTED]
+        lines = [f"{self.where(row)}: {cause}" for row, cause in listed]
+        lines += [f"and {count - len(listed):,} more"] * (count > len(listed))
+        mend = "Correct them, or go on without them: --set read.set_aside=bad-rows.csv."
+        heading = f"{self._name} has {count:,} bad row{'s' * (count > 1)}:"
+        raise InputError("\n  ".join([heading, *lines]) + f"\n{mend}" * bool(self.good.any()))
+
+    def set_aside(self) -> pd.DataFrame:
+        """Where each bad row was, why it is bad, and all its cells."""
+        causes = sorted(self._causes())
+        lines = self._lines[[row for row, _ in causes]]
+        table: dict[str, Any] = {
+            "file": self._name,
+            "line": lines,
+            "cause": [cause for _, cause in causes],
+        }
+        rows, header = self._cells.whole_rows(lines) if causes else [], self._cells.header
+        for place in range(max(map(len, rows), default=0)):
+            name = header[place] if place < len(header) else ""
+            name = name if name and name not in table else f"column {place + 1}"
+            table[name] = [row[place] if place < len(row) else "" for row in rows]
+        return pd.DataFrame(table)
+
+    def _causes(self, most: int | None = None) -> Iterator[tuple[int, str]]:
+        for rows, cause in self._found:
+            yield from ((row, cause(row)) for row in rows[:most].tolist())

@@ -1,0 +1,93 @@
+"""Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from netsim import InputError, suggestion
+from netsim.arrays import Indices
+from scenarios.files.formats.cells import Cells
+from scenarios.files.formats.text import check_unpacked
+from scenarios.files.formats.values import cell_text, mixed_column
+from scenarios.files.layout import MOST_TITLE_ROWS, Layout
+from scenarios.files.options import check_limit
+
+MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_CELLS = 100_000_000
+
+
+def read_workbook(path: Path, layout: Layout, sheet: str | None) -> Cells:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        _check_size(path)
+        with path.open("rb") as file:  # So that the content, and not the name, tells the format.
+            book = CalamineWorkbook.from_filelike(file)
+        if sheet is not None and sheet not in book.sheet_names:
+            raise InputError(f"it has no sheet {sheet!r}. {suggestion(sheet, book.sheet_names)}")
+        sheets = {
+            name: book.get_sheet_by_name(name) for name in ([sheet] if sheet else book.sheet_names)
+        }
+        headers = {
+            name: _header(each.to_python(skip_empty_area=False, nrows=MOST_TITLE_ROWS + 1), layout)
+            for name, each in sheets.items()
+        }
+        fitting = [name for name, (_, header) in headers.items() if layout.fits(header)]
+        if len(fitting) > 1:
+            raise InputError(
+                f"the sheets {' and '.join(map(repr, fitting))} could each be the one to read. "
+                "Name one with read.sheet."
+            )
+        name = max(fitting or headers, key=lambda name: layout.score(headers[name][1]))
+        everything = sheets[name].to_python(skip_empty_area=False)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(
+            f"it is not a workbook that can be opened ({error}). Save it again."
+        ) from None
+
+    def whole_rows(lines: Indices) -> list[list[str]]:
+        return [[cell_text(cell) for cell in everything[line - 1]] for line in lines]
+
+    number, header = headers[name]
+    places, rows = layout.places(header), everything[number + 1 :]
+    facts = {"format": "workbook", "sheet": name, "header": f"row {number + 1}"}
+    cells = Cells(facts, header, places, {}, np.arange(len(rows)) + number + 2, whole_rows)
+    for role, place in places.items():
+        cells.columns[role], cells.typed[role] = mixed_column([row[place] for row in rows])
+    return cells
+
+
+def _header(top: list[list[Any]], layout: Layout) -> tuple[int, list[str]]:
+    rows = [[cell_text(cell).strip() for cell in row] for row in top]
+    return max(enumerate(rows), key=lambda row: layout.score(row[1]), default=(0, []))
+
+
+def _check_size(path: Path) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far out can take all memory."""
+    if not zipfile.is_zipfile(path):
+        return
+    with zipfile.ZipFile(path) as archive:
+        parts = archive.infolist()
+        check_unpacked(
+            sum(part.file_size for part in parts), path.stat().st_size, MAX_UNPACKED_BYTES
+        )
+        for part in (part for part in parts if "worksheets/" in part.filename):
+            columns, rows, tail = 26, 0, b""
+            with archive.open(part) as sheet:
+                while block := sheet.read(1 << 22):
+                    for letters in set(re.findall(rb' r="([A-Z]{2,3})\d', tail + block)):
+                        columns = max(
+                            columns, sum((c - 64) * 26**n for n, c in enumerate(letters[::-1]))
+                        )
+                    rows = max(
+                        [
+                            rows,
+                            *map(int, re.findall(rb' r="[A-Z]*(\d+)"', (tail + block)[-100_000:])),
+                        ]
+                    )
+                    tail = block[-20:]
+            check_limit(rows * columns, MAX_CELLS, "cells in the rectangle that a sheet uses")

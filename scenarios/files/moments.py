@@ -1,0 +1,146 @@
+"""When each payment was made, and which business day that belongs to."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from netsim import Clock, InputError
+from netsim.arrays import Indices, Ints
+from netsim.model.clock import DAY, HOUR
+from scenarios.files.cells.dates import NO_DATE, Dates, read_dates
+from scenarios.files.cells.times import NO_OFFSET, UNREADABLE, Times, read_times
+from scenarios.files.options import MAX_DATES, check_limit
+from scenarios.files.table import Table
+
+_EPOCH = 719_163  # The ordinal of 1970-01-01.
+# A file with no stated hours is taken to run past midnight if it is quiet for this long in the day,
+# and for no longer than this around midnight.
+QUIET_BY_DAY, QUIET_AT_MIDNIGHT = 6 * HOUR, 2 * HOUR
+
+
+class Moments:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        role = "time" if "time" in table.columns else "date"
+        self.ticks, times, rows = times_of(table, role)
+        dated_apart = role == "time" and "date" in table.columns
+        if dated_apart:
+            codes, written = table.columns["date"].distinct()
+        else:
+            stamps = times.dates.dictionary_encode()
+            codes, written = stamps.indices.to_numpy()[rows], stamps.dictionary
+        check_limit(len(written), MAX_DATES, "dates")
+        if dated_apart or any(written.to_pylist()):
+            self.dates = read_dates(written.to_pylist(), table.options.date_order)
+        else:
+            self.dates = Dates(np.ones(len(written), np.int64), are_calendar=False)
+        self.days: Ints = self.dates.days.take(codes)
+
+        def no_date(row: int) -> str:
+            text = written[codes[row]].as_py()
+            return f"{text!r:.60} is not a date like 2026-03-02" if text else "the date is missing"
+
+        table.faults.add(self.days == NO_DATE, no_date)
+        says_business = re.search(r"(?i)business|value|settle", table.headers.get("date", ""))
+        self._kind = table.options.dates
+        if not self._kind and (not self.dates.are_calendar or (dated_apart and says_business)):
+            self._kind = "business"
+        self._kind = self._kind or (None if dated_apart else "calendar")
+        if (times.offsets != NO_OFFSET).any():
+            self._to_one_zone(times.offsets[rows])
+
+    def span(self) -> tuple[int, int]:
+        """The whole hour at which the day seems to open, and its last payment."""
+        good = self._table.faults.good
+        first, last = (
+            self.ticks.min(where=good, initial=2 * DAY),
+            self.ticks.max(where=good, initial=0),
+        )
+        as_it_stands = int(first) // HOUR * HOUR, int(last)
+        if last - first <= DAY // 2:
+            return as_it_stands
+        ticks, days = self.ticks[good], self.days[good]
+        minutes = np.flatnonzero(np.bincount(ticks // 60_000_000)) * 60_000_000
+        gaps = np.diff(minutes, prepend=minutes[-1] - DAY)
+        opening = int(minutes[gaps.argmax()]) // HOUR * HOUR
+        if gaps.argmax() and minutes[-1] < DAY:
+            fewer_days = self._kind != "business" and _count(days - (ticks < opening)) < _count(
+                days
+            )
+            busy_at_midnight = gaps[0] <= QUIET_AT_MIDNIGHT and gaps.max() >= QUIET_BY_DAY
+            if fewer_days or (busy_at_midnight and self._kind != "calendar"):
+                return opening, int(ticks[ticks < opening].max(initial=0)) + DAY
+        return as_it_stands
+
+    def place_in(self, clock: Clock) -> None:
+        """Move what came after midnight to the end of its business day."""
+        if clock.close < DAY:
+            return
+        good = self._table.faults.good
+        early = good & (self.ticks < clock.open) & (self.ticks + DAY <= clock.close)
+        self.ticks = self.ticks + DAY * early
+        kind = self._kind
+        if early.any() and kind is None:
+            as_business, as_calendar = _count(self.days[good]), _count((self.days - early)[good])
+            if as_business == as_calendar:
+                raise InputError(
+                    "the day runs past midnight, and the file does not show "
+                    "whether a payment after "
+                    "midnight bears the date of its business day or of the "
+                    "calendar. Say which with "
+                    "--set read.dates=business or calendar."
+                )
+            kind = "business" if as_business < as_calendar else "calendar"
+            self._table.notes.append(f"payments after midnight bear {kind} dates (read.dates).")
+        if kind == "calendar":
+            self.days = self.days - early
+
+    def _to_one_zone(self, offsets: Ints) -> None:
+        table, zone = self._table, self._table.options.timezone
+        stated = (offsets != NO_OFFSET) & table.faults.good
+        days, own = self.days[stated], offsets[stated]
+        if zone:
+            if not self.dates.are_calendar and zone != "UTC":
+                raise InputError("read.timezone needs dates, to know when summer time holds.")
+            epoch = _EPOCH * self.dates.are_calendar
+            instants = pd.DatetimeIndex(
+                ((days - epoch) * DAY + self.ticks[stated] - own).view("M8[us]"), tz="UTC"
+            )
+            wanted = (
+                (instants.tz_convert(zone).tz_localize(None) - instants.tz_localize(None))
+                .to_numpy("m8[us]")
+                .view(np.int64)
+            )
+        elif (table.faults.good & ~stated).any():
+            raise InputError(
+                "some times have a time-zone offset and some have none. Name the "
+                "zone of those with read.timezone."
+            )
+        elif pd.Series(own).groupby(days).nunique().max() > 1 or np.ptp(own) > HOUR:
+            wanted = np.full(len(own), pd.Series(own).mode()[0])
+            table.notes.append(
+                "times are moved to its commonest offset, "
+                f"UTC{wanted[0] / HOUR:+g} (read.timezone)."
+            )
+        else:
+            return  # One offset a day is the local clock, summer time and all.
+        shift, self.ticks[stated] = np.divmod(self.ticks[stated] + wanted - own, DAY)
+        if self._kind != "business":
+            self.days[stated] += shift
+
+
+def times_of(table: Table, role: str, optional: bool = False) -> tuple[Ints, Times, Indices]:
+    """Each row's ticks. Also the distinct times, and which of them each row has."""
+    codes, written = table.columns[role].distinct()
+    times = read_times(written)
+    ticks = times.ticks.take(codes)
+    if not optional:
+        table.require(role)
+    unreadable = (ticks == UNREADABLE) & ~table.columns[role].empty
+    table.faults.add(unreadable, lambda row: f"{table.cell(role, row)} has no time like 08:30")
+    return ticks, times, codes
+
+
+def _count(days: Ints) -> int:
+    return len(pd.unique(days))

@@ -1,0 +1,68 @@
+"""The keys of [read], which settle what a file leaves open, and the limits on files."""
+
+from typing import Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import Field, model_validator
+
+from netsim import InputError, Options, suggestion
+
+MAX_ROWS = 100_000_000
+MAX_BYTES = 8_000_000_000
+MAX_DATES = 100_000
+NUMBER_ROLES = ("amount", "balance", "credit_limit", "collateral", "multilateral_limit", "weight")
+ROLES = (
+    "id",
+    "date",
+    "time",
+    "sender",
+    "receiver",
+    "currency",
+    "priority",
+    "deadline",
+    "bank",
+    "owner",
+    *NUMBER_ROLES,
+)
+
+
+class ReadOptions(Options):
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The header of each role. An empty one leaves the role out."""
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    dates: Literal["business", "calendar"] | None = None
+    timezone: str | None = None
+    currency: str | None = None
+    similar_names: Literal["merge", "keep"] | None = None
+    repeated_ids: Literal["keep"] | None = None
+    set_aside: str | None = None
+    """A file to write bad rows to, in place of refusing them."""
+
+    @model_validator(mode="after")
+    def _maps_known_roles(self) -> Self:
+        for role in self.columns.keys() - ROLES:
+            raise ValueError(f"columns: unknown role {role!r}. {suggestion(role, ROLES)}")
+        return self
+
+    @model_validator(mode="after")
+    def _names_what_exists(self) -> Self:
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise ValueError(f"unknown encoding {self.encoding!r}. Try cp1252 or utf-16.") from None
+        try:
+            if self.timezone:
+                ZoneInfo(self.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(
+                f"unknown time zone {self.timezone!r}. Try UTC or Europe/Paris."
+            ) from None
+        return self
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"it has more than {limit:,} {what}, which is the limit. Split it up.")

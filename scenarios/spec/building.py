@@ -1,0 +1,113 @@
+"""From a scenario's keys to its system, one table of keys at a time."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import agents
+from netsim import InputError, Money, System
+from scenarios.files.accounts import AccountsFile
+from scenarios.files.payments import PaymentsFile
+from scenarios.messages import located
+from scenarios.spec.defaults import build_clock, build_costs
+from scenarios.spec.flows import configure_flows, opening_debts, prepare_flows
+from scenarios.spec.inputs import Inputs
+from scenarios.spec.liquidity import build_liquidity, build_settlement, level_assumption, matched
+from scenarios.spec.networks import build_network
+from scenarios.spec.schema import FileFlow, ScenarioSpec
+
+DEFAULT_DAYS = 100
+MAX_BANK_PERIODS = MAX_BANK_DAYS = 100_000_000
+
+
+class Builder:
+    def __init__(self, spec: ScenarioSpec) -> None:
+        if not spec.flows and not spec.opening.model_fields_set:
+            raise InputError("nothing happens in this scenario. Add [[flows]] with a `kind`.")
+        self.inputs = Inputs(spec.read)
+        self.assumptions: list[str] = []
+        self.owners: dict[str, str] = {}
+        self._spec, self._flows = spec, configure_flows(spec.flows)
+        self.system = self._system()
+        self.days = self._days()
+        self.assumptions[:0] = self.inputs.notes
+
+    @property
+    def payments(self) -> list[pd.DataFrame]:
+        return [flow.payments for flow in self._flows if isinstance(flow, agents.Replay)]
+
+    def _system(self) -> System:
+        spec, flows = self._spec, self._flows
+        files = {
+            number: self.inputs.open(PaymentsFile, flow.path, flow.read)
+            for number, flow in enumerate(flows)
+            if isinstance(flow, FileFlow)
+        }
+        with located("day"):
+            clock = build_clock(
+                spec.day, [file.moments for file in files.values()], self.assumptions
+            )
+        for file in files.values():
+            file.place_in(clock)
+        self._replay(files)
+
+        accounts = None
+        if spec.liquidity and spec.liquidity.accounts is not None:
+            table = self.inputs.open(AccountsFile, spec.liquidity.accounts, spec.liquidity.read)
+            accounts = matched(table, list(files.values()))
+            if "owner" in accounts:
+                self.owners = dict(zip(accounts["bank"], accounts["owner"], strict=True))
+        with located("network"):
+            banks = [] if accounts is None else list(accounts["bank"])
+            network = build_network(spec.network, flows, banks, self.inputs)
+        _check_size(len(network), clock.periods, "periods", MAX_BANK_PERIODS)
+        for file in files.values():
+            if spec.network:
+                file.check_against(network)
+            file.finish()
+        if spec.network:
+            self._replay(files)
+
+        with located("costs"):
+            costs = build_costs(spec.costs, self.payments, clock, self.assumptions)
+        with located("opening"):
+            opening = opening_debts(spec.opening, network)
+        parts: dict[str, Any] = {"money": Money(spec.decimals), "opening_debts": opening}
+        if spec.liquidity:
+            with located("liquidity"):
+                parts["liquidity"] = build_liquidity(spec.liquidity, accounts, network)
+            if spec.liquidity.level is not None:
+                self.assumptions.append(level_assumption(spec.liquidity, recorded=bool(files)))
+        if spec.settlement is not None:
+            with located("settlement"):
+                parts["settlement"] = build_settlement(spec.settlement, clock)
+        system = System(clock, network, costs, **parts)
+        return replace(system, flows=prepare_flows(spec.flows, flows, system))
+
+    def _replay(self, files: dict[int, PaymentsFile]) -> None:
+        """Have each file's good rows stand as its flow. All files share one list of dates."""
+        tables = {number: file.rows for number, file in files.items()}
+        dates = [date for table in tables.values() for date in table["date"].cat.categories]
+        if len(tables) > 1:
+            dates = sorted(set(dates), key=lambda date: (len(date), date))
+        for number, table in tables.items():
+            self._flows[number] = agents.Replay(table, dates)
+
+    def _days(self) -> int:
+        recorded = len(self.system.dates)
+        alike = all(getattr(flow, "every_day_alike", False) for flow in self._flows)
+        days = self._spec.days or recorded or (1 if alike else DEFAULT_DAYS)
+        if recorded and days > recorded:
+            raise InputError(f"days: {days} were asked for, but the payments cover {recorded}.")
+        if days < recorded:
+            self.assumptions.append(
+                f"Only the first {days} of the {recorded} dates are run (days)."
+            )
+        _check_size(len(self.system.network), days, "days", MAX_BANK_DAYS)
+        return days
+
+
+def _check_size(banks: int, count: int, what: str, limit: int) -> None:
+    if banks * count > limit:
+        raise InputError(f"banks times {what} make {banks * count:,}, past the limit of {limit:,}.")

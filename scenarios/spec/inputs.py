@@ -1,0 +1,56 @@
+"""The tables that a scenario reads, with what was assumed of them and set aside from them."""
+
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from netsim import InputError, NetsimWarning
+from scenarios.files.options import ReadOptions
+from scenarios.files.output import write_whole
+from scenarios.files.table import Table, TableSource
+from scenarios.messages import located
+from scenarios.wording import count
+
+Kind = TypeVar("Kind", bound=Table)
+
+
+class Inputs:
+    def __init__(self, options: Mapping[str, Any]) -> None:
+        self._options = options
+        self.tables: list[Table] = []
+        with located("read"):
+            ReadOptions.model_validate(options)
+
+    def open(
+        self, kind: Callable[[TableSource, ReadOptions], Kind], source: Any, own: Mapping[str, Any]
+    ) -> Kind:
+        """`own` are this table's options, which override the scenario's."""
+        if not isinstance(source, str | pd.DataFrame):
+            raise InputError(f"a table is a path or a DataFrame, not {source!r:.60}.")
+        with located("read"):
+            options = ReadOptions.model_validate({**self._options, **own})
+        self.tables.append(table := kind(source, options))
+        return table
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"In {table.name}, {note}" for table in self.tables for note in table.notes]
+
+    def set_aside(self, input_files: Collection[str]) -> pd.DataFrame:
+        """Write out the bad rows, say how many there are, and return them."""
+        by_file: dict[str, list[pd.DataFrame]] = {}
+        for table in self.tables:
+            if table.options.set_aside:
+                by_file.setdefault(table.options.set_aside, []).append(table.faults.set_aside())
+        written = {path: pd.concat(tables, ignore_index=True) for path, tables in by_file.items()}
+        for path, rows in written.items():
+            write_whole(rows, Path(path), input_files)
+            if len(rows):
+                message = (
+                    f"{count(len(rows), 'bad row')} set aside, and written to {Path(path).name}."
+                )
+                warnings.warn(message, NetsimWarning, stacklevel=2)
+        return pd.concat(written.values(), ignore_index=True) if written else pd.DataFrame()

@@ -1,0 +1,66 @@
+"""The files that a scenario names."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from scenarios.spec import plugins
+from scenarios.spec.overrides import plain
+
+PATH_KEYS = ("path", "accounts")
+PLUGIN_KEYS = ("kind", "netting", "policies", "collectors")
+
+
+def anchored(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A copy in which every path is absolute, so that it means the same from anywhere."""
+
+    def anchor(key: str, given: Any) -> Any:
+        if key in PLUGIN_KEYS:
+            return plugins.anchored(given, folder)
+        return str(plugins.absolute(given, folder))
+
+    copy: dict[str, Any] = plain(keys)
+    _visit(copy, (*PATH_KEYS, *PLUGIN_KEYS, "set_aside"), anchor)
+    return copy
+
+
+def input_files(definition: Mapping[str, Any]) -> list[str]:
+    found = set()
+
+    def note(key: str, given: str) -> str:
+        found.add(plugins.plugin_file(given) if key in PLUGIN_KEYS else given)
+        return given
+
+    _visit(plain(definition), (*PATH_KEYS, *PLUGIN_KEYS), note)
+    return sorted(filter(None, found))
+
+
+def checksums(paths: Sequence[str]) -> dict[str, str]:
+    found = {}
+    for path in paths:
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                found[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    return found
+
+
+def _visit(keys: dict[str, Any], wanted: Sequence[str], change: Callable[[str, str], Any]) -> None:
+    """The keys may not have been validated yet, so anything of another shape is passed over."""
+    for table in _tables(keys):
+        for key in (key for key in wanted if key in table):
+            if isinstance(table[key], str):
+                table[key] = change(key, table[key])
+            elif isinstance(table[key], list):
+                table[key] = [
+                    change(key, each) if isinstance(each, str) else each for each in table[key]
+                ]
+
+
+def _tables(keys: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    yield keys
+    for part in keys.values():
+        for table in part if isinstance(part, list) else [part]:
+            if isinstance(table, dict):
+                yield table
+                yield from [table["read"]] if isinstance(table.get("read"), dict) else []
