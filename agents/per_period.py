@@ -63,10 +63,11 @@ class PerPeriodAgent:
         for block in range(days.start // size, (days.stop - 1) // size + 1):
             key, drawn = self._last_block
             if key != (stream, block):
-                drawn = self._draw(stream.generator(block), size) * self._level[:, None]
+                drawn = self._draw(stream.generator(block), size)
+                drawn = drawn if (self._level == 1).all() else drawn * self._level[:, None]
                 self._last_block = ((stream, block), drawn)
             parts.append(drawn[max(0, days.start - block * size) : days.stop - block * size])
-        return np.concatenate(parts)
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def outcomes(self, period: int) -> Outcomes | None:
         if self._choices is None:

@@ -52,7 +52,11 @@ class RandomDebts(Options):
 
         def draw(rng: np.random.Generator, days: int) -> Floats:
             amounts = np.empty((days, periods, edges))
-            if factor is None:
+            if factor is None and len(groups) == 1:
+                amounts = (
+                    groups[0][0].rvs(size=amounts.shape, random_state=rng).astype(float, copy=False)
+                )
+            elif factor is None:
                 for distribution, group in groups:
                     size = (days, periods, len(group))
                     amounts[..., group] = distribution.rvs(size=size, random_state=rng)
@@ -62,7 +66,7 @@ class RandomDebts(Options):
                 ranks = ndtr(rng.standard_normal(amounts.shape) @ factor)
                 for distribution, group in groups:
                     amounts[..., group] = distribution.ppf(ranks[..., group])
-            return np.maximum(amounts, 0, out=amounts)
+            return np.maximum(amounts, 0, out=amounts) if self.negative == "zero" else amounts
 
         mean = Debts(network.senders, network.receivers, means)
         return PerPeriodAgent(system, mean, draw, levels(self.profile, periods))

@@ -4,7 +4,8 @@ To run scenarios, see `scenarios.run` and `scenarios.compare`.
 """
 
 from netsim.engine.desk import Desk
-from netsim.engine.policy import ClearTo, Decision, Policy, State
+from netsim.engine.holding import Outbox
+from netsim.engine.policy import ClearTo, Decision, Policy, State, vectorized
 from netsim.engine.simulate import DayResult, simulate
 from netsim.errors import InputError, NetsimWarning, PluginError, suggestion
 from netsim.forecast import Forecast
@@ -42,6 +43,7 @@ __all__ = [
     "Network",
     "OneOrMore",
     "Options",
+    "Outbox",
     "Outcomes",
     "PeriodRecord",
     "PeriodTotals",
@@ -54,4 +56,5 @@ __all__ = [
     "System",
     "simulate",
     "suggestion",
+    "vectorized",
 ]

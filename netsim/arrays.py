@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from netsim.errors import InputError
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
@@ -35,3 +37,21 @@ def sum_by(groups: Indices, values: NDArray[Scalar], size: int) -> NDArray[Scala
 def net_debt(net_positions: NDArray[Any]) -> Any:
     """The paper's d: the sum of the positive net positions, along the last axis."""
     return np.maximum(net_positions, 0).sum(axis=-1)
+
+
+def as_mask(chosen: Any, size: int) -> Bools:
+    """A plug-in's choice among payments: True or False for each or for all, or their places."""
+    given = np.asarray(chosen)
+    if given.dtype == bool and given.shape in ((), (size,)):
+        return np.broadcast_to(given, size)
+    if given.ndim == 1 and (given.dtype.kind in "iu" or not given.size):
+        mask = np.isin(np.arange(size), given)
+        if mask.sum() == len(given):
+            return mask
+    raise InputError(
+        f"give True or False for each of the {size} payments, or the places of some, each once."
+    )
+
+
+def share(part: Any, whole: Any, of_nothing: float) -> Any:
+    return np.divide(part, whole, out=np.full(np.shape(whole), float(of_nothing)), where=whole > 0)

@@ -41,11 +41,16 @@ def blame(plugin: str, error: BaseException) -> PluginError:
 def _users_line(error: BaseException) -> str:
     if isinstance(error, SyntaxError):
         return ""  # Its own text has the line.
-    root = Path(__file__).parents[1]
-    not_the_users = [root / package for package in ("netsim", "agents", "policies", "scenarios")]
-    not_the_users += [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        path = Path(frame.filename)
-        if path.is_absolute() and not any(map(path.is_relative_to, not_the_users)):
-            return f" ({path.name}, line {frame.lineno})"
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        # Code that was sent to a worker knows its file only through its module.
+        if is_the_users(path := Path(frame.f_globals.get("__file__", ""))):
+            return f" ({path.name}, line {line})"
     return ""
+
+
+def is_the_users(path: Path) -> bool:
+    """Whether a source file is neither ours, nor Python's, nor an installed package's."""
+    root = Path(__file__).parents[1]
+    others = [root / package for package in ("netsim", "agents", "policies", "scenarios")]
+    others += [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+    return path.suffix == ".py" and not any(map(path.is_relative_to, others))

@@ -92,14 +92,14 @@ class Forecast:
 
     @cached_property
     def system(self) -> System:
-        """The paper's model of the system: unlimited funds, and stand-ins for recorded flows."""
+        """In the paper's model, with no shocks, and with stand-ins for recorded flows."""
         flows = [
             replace(flow, agent=flow.agent.stand_in(self.known_days))
             if isinstance(flow.agent, Recorded)
             else flow
             for flow in self._actual.flows
         ]
-        return replace(self._actual, flows=flows, liquidity=None, settlement=None)
+        return replace(self._actual.plain(), flows=flows)
 
     @cached_property
     def _means(self) -> PeriodTotals:

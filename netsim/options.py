@@ -1,5 +1,6 @@
 """The base of everything that is configured by scenario keys."""
 
+from datetime import time
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
@@ -12,6 +13,11 @@ OneOrMore = Annotated[
     list[Item], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 ]
 """A list, for which a single item may stand."""
+
+ClockTime = Annotated[
+    str, BeforeValidator(lambda given: str(given) if isinstance(given, time) else given)
+]
+"""TOML reads an unquoted 08:00:00 as a time."""
 
 
 class Options(BaseModel):

@@ -19,11 +19,7 @@ class Design(Options):
     @property
     def settlement(self) -> dict[str, Any]:
         given = {key: getattr(self, key) for key in self.model_fields_set - {"every", "at"}}
-        return (
-            {"on_arrival": self.on_arrival}
-            | ({} if self.on_arrival else {"offsetting": False})
-            | given
-        )
+        return {"on_arrival": self.on_arrival} | given
 
 
 class PlainRtgs(Design):

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 from itertools import groupby, pairwise
 
-from netsim import Forecast, State
+from netsim import Forecast, State, vectorized
 
 
+@vectorized
 class Schedule:
     """The policy that clears all in the given periods."""
 

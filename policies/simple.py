@@ -6,15 +6,17 @@ from typing import Self
 
 from pydantic import NonNegativeFloat, model_validator
 
-from netsim import Forecast, OneOrMore, Options, Policy, State
+from netsim import Forecast, OneOrMore, Options, Policy, State, vectorized
 from policies.schedule import Schedule, best_steady_cycle
 
 
+@vectorized
 def rtgs(state: State) -> bool:
     """Clear in every period (the paper's Policy 1)."""
     return True
 
 
+@vectorized
 def end_of_day(state: State) -> bool:
     """Leave everything to the close (the paper's Policy 2)."""
     return False
@@ -57,6 +59,7 @@ class Threshold(Options):
         return _Levels(**self.model_dump(exclude_none=True))
 
 
+@vectorized
 @dataclass(frozen=True)
 class _Levels:
     total_debt: float = inf

@@ -12,8 +12,11 @@ if TYPE_CHECKING:
     from scenarios.studies.comparison import compare, run
     from scenarios.studies.paper import Reproduction, reproduce
     from scenarios.studies.result import Result
+    from scenarios.studies.reverse_stress import least_liquidity
     from scenarios.studies.setup_range import setup_range
     from scenarios.studies.solution import Solution, solve
+    from scenarios.studies.stressing import Stress, stress
+    from scenarios.studies.sweeping import Sweep, sweep
 
 __all__ = [
     "Inspection",
@@ -22,10 +25,13 @@ __all__ = [
     "Result",
     "Scenario",
     "Solution",
+    "Stress",
+    "Sweep",
     "built_in",
     "check",
     "compare",
     "generate",
+    "least_liquidity",
     "like",
     "load",
     "read_payments",
@@ -33,6 +39,8 @@ __all__ = [
     "run",
     "setup_range",
     "solve",
+    "stress",
+    "sweep",
 ]
 
 # Imported on first use, so that `netsim --help` waits for neither NumPy nor pandas.
@@ -47,6 +55,9 @@ _MODULES = {
     "studies.result": ("Result",),
     "studies.setup_range": ("setup_range",),
     "studies.solution": ("Solution", "solve"),
+    "studies.reverse_stress": ("least_liquidity",),
+    "studies.stressing": ("Stress", "stress"),
+    "studies.sweeping": ("Sweep", "sweep"),
 }
 
 

@@ -68,6 +68,7 @@ def funded(
         "liquidity": liquidity,
         "settlement": Settlement(**rules),
         "more_costs": more_costs or {},
+        "shocks": shocks,
     }
     return system(*agents, banks=balances, **more)
 

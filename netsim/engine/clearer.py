@@ -21,28 +21,34 @@ def clearer_process(
 ) -> Generator[simpy.Event, Any, None]:
     clock = day.system.clock
     last_clearing = 0
+    day.book_until(clock.open)
     for period in range(clock.periods):
         state = _state(day, period, period - last_clearing)
-        settled = _carry_out(policy, state, day)
+        is_down = day.events and day.events.clearer_is_down
+        settled = Settled(0, 0) if is_down else _carry_out(policy, state, day)
         if settled.value:
             last_clearing = period
-        left = _Left.on(day)
+        left = _Left.on(day, period)
         yield day.first_at(int(clock.starts[period + 1]))
         day.book_until(day.now + (day.now == clock.close))
         observe(_record(day, state, settled, left))
+    if day.events:
+        day.events.happen(clock.close)
     day.ledger.close(clock.close)
 
 
 class _Left(NamedTuple):
-    """What a decision left."""
+    """What a decision left. Debt that a bank has yet to submit counts too."""
 
     backlog: Floats
     queue_lengths: Ints
     debt: int
 
     @classmethod
-    def on(cls, day: Day) -> "_Left":
+    def on(cls, day: Day, period: int) -> "_Left":
         owed, waiting = day.ledger.owed, day.ledger.waiting
+        if day.gate:
+            owed = owed + day.gate.held(period)
         return cls(
             read_only(owed / day.system.money.scale), read_only(waiting.copy()), int(owed.sum())
         )
@@ -72,8 +78,9 @@ def _carry_out(policy: Policy, state: State, day: Day) -> Settled:
     try:
         decision = policy(state)
         if isinstance(decision, ClearTo):
-            wanted = decision.net_positions
-            keep = allowed_positions(wanted, ledger.net_positions, system.network, system.money)
+            wanted, decision = decision.net_positions, bool(decision.where)
+            if decision:
+                keep = allowed_positions(wanted, ledger.net_positions, system.network, system.money)
         elif not isinstance(decision, bool | np.bool_):
             raise InputError(
                 f"it answered {decision!r:.60}. Return False to wait, True to clear all, "

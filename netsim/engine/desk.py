@@ -120,7 +120,8 @@ class Desk:
             priority = np.broadcast_to(priority, shape).astype(np.int32).ravel()
         if deadline is not None:
             deadline = np.broadcast_to(self._ticks(deadline), shape).flatten()
-        self._day.inbox.put(self._rank, time, senders, receivers, amounts, ids, priority, deadline)
+        details = {"ids": ids, "priority": priority, "deadline": deadline}
+        self._day.hand_over(self._rank, time, senders, receivers, amounts, **details)
 
     def _ticks(self, at: ArrayLike | None) -> Ints:
         times = np.asarray(self.now if at is None else at)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim.arrays import Floats, Ints
+from netsim.arrays import Bools, Floats, Ints
 from netsim.model.clock import format_time
 from netsim.model.costs import Costs
 from netsim.model.system import System
@@ -86,9 +86,22 @@ class ClearTo:
     """
 
     net_positions: ArrayLike | Mapping[str, float]
+    where: Any = True
+    """For a vectorized policy: the days that clear at all."""
 
 
-Decision = bool | np.bool_ | ClearTo
+Decision = bool | np.bool_ | Bools | ClearTo
 """False: wait. True: clear all."""
 
 Policy = Callable[[State], Decision]
+
+Marked = TypeVar("Marked")
+
+
+def vectorized(policy: Marked) -> Marked:
+    """Marks a function or class whose rule also holds for a state of many days at once.
+
+    Each figure of the state then has the days on a first axis, and it answers for each day.
+    """
+    policy.vectorized = True  # type: ignore[attr-defined]
+    return policy

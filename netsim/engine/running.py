@@ -1,13 +1,13 @@
 """Running a day's processes, with a real clearer or just to see what the agents do."""
 
 from collections.abc import Generator
-from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import simpy
 
 from netsim.engine.day import Day
 from netsim.engine.desk import agent_process
+from netsim.engine.holding import holding_process
 from netsim.model.streams import Stream
 from netsim.model.system import System
 from netsim.settlement.obligations import Obligations
@@ -18,6 +18,8 @@ def run_day(day: Day, clearer: Generator[simpy.Event, Any, None], days: Stream) 
     clearing = day.env.process(clearer)
     for rank in range(len(day.system.flows)):
         day.env.process(agent_process(day, rank, days))
+    if day.gate and day.system.behaviours:
+        day.env.process(holding_process(day, day.gate))
     # `env.run` would go on to wake the agents whose sleep ends at the close itself.
     while clearing.is_alive:
         day.env.step()
@@ -34,7 +36,7 @@ class Rehearsal(NamedTuple):
 
 def rehearse(system: System, days: Stream, number: int) -> Rehearsal:
     """A day's obligations. Agents that react find funds unlimited, and every period cleared."""
-    day = Day(replace(system, liquidity=None, settlement=None), number)
+    day = Day(system.plain(), number)
     opening_rows = day.ledger.count
     run_day(day, _clear_every_period(day), days)
     return Rehearsal(day.ledger.obligations, opening_rows, day.agents_reacted)

@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Floats
+from netsim.arrays import Floats, sum_by
 from netsim.engine.clearer import clearer_process
 from netsim.engine.day import Day
 from netsim.engine.policy import Policy
 from netsim.engine.running import rehearse, run_day
 from netsim.errors import InputError, blame
 from netsim.measures.collectors import BUILT_IN, Collector
+from netsim.measures.impact import DefaultCollector
 from netsim.measures.periods import PeriodLog
 from netsim.measures.records import ClosedDay, PeriodRecord
+from netsim.model.shocks import Default
 from netsim.model.streams import Stream
 from netsim.model.system import System
 from netsim.settlement.ledger import Ledger
+from netsim.settlement.obligations import rounding_warning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,10 +50,12 @@ def simulate(
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
     kinds: list[Callable[[], Collector]] = [*BUILT_IN]
-    if system.liquidity or system.settlement:
+    if system.liquidity or system.settlement or system.shocks or system.behaviours:
         from netsim.measures.indicators import IndicatorCollector
 
         kinds.append(IndicatorCollector)
+    if any(isinstance(shock, Default) for shock in system.shocks):
+        kinds.append(DefaultCollector)
     watching = [_made(kind) for kind in (*kinds, *[PeriodLog] * detail, *collectors)]
 
     def observe(record: PeriodRecord) -> None:
@@ -72,11 +77,8 @@ def simulate(
                 result.tables.update(collector.tables(closed))
         except (Exception, SystemExit) as error:
             raise blame(f"collector {type(collector).__name__!r}", error) from error
-    if today.inbox.rounding_matters():
-        result.warnings.append(
-            f"rounding to {system.money.decimals} decimals moves a day's total by more than "
-            "0.01%. Raise `decimals`."
-        )
+    if today.intake.rounding_matters:
+        result.warnings.append(rounding_warning(system.money))
     return result
 
 
@@ -97,7 +99,9 @@ def _ledger(system: System, days: Stream, day: int) -> Ledger | None:
     )
     # Counted down from the upper bound, so that level 1 is exact whatever the size.
     spared = np.floor((1 - liquidity.level) * (upper - lower) + 1e-6).astype(np.int64)
-    return FundedLedger(system, np.maximum(upper - spared, lower))
+    beyond = sum_by(booked.sender, booked.amount, len(upper)) - upper
+    cushion = np.rint(liquidity.cushion * beyond).astype(np.int64)
+    return FundedLedger(system, np.maximum(upper - spared, lower) + cushion)
 
 
 def _made(make: Callable[[], Collector]) -> Collector:

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices
+from netsim.arrays import Floats, Ints
 from netsim.engine.running import rehearse
 from netsim.model.streams import Stream
 from netsim.model.system import Debts, PeriodTotals, PerPeriod, System
 
-AMOUNTS_AT_ONCE = 1_000_000
+# Small enough for each step's arrays to stay in the processor's cache.
+AMOUNTS_AT_ONCE = 2**16
+LARGEST_DENSE_MATRIX = 20_000
 
 
 class Drawn(NamedTuple):
@@ -21,28 +23,26 @@ class Drawn(NamedTuple):
 
 def draw_totals(system: System, stream: Stream, days: range) -> Drawn:
     """Agents that react to their positions find every period cleared."""
-    shape = (len(days), system.clock.periods, len(system.network))
+    scale, periods = system.money.scale, system.clock.periods
+    if agents := per_period_agents(system, stream):
+        owed, positions, _ = totals_by_bank(system, stream, days)
+        totals = PeriodTotals(
+            positions[1:].transpose(2, 0, 1) / scale, owed[1:].sum(axis=1).T / scale
+        )
+        return Drawn(
+            totals, sum(len(agent.senders) for agent, _ in agents) * periods * len(days), False
+        )
+
+    shape = (len(days), periods, len(system.network))
     net, gross = np.zeros(shape), np.zeros(shape[:2])
     obligations, reacted = 0, False
-    if agents := per_period_agents(system, stream):
-        for agent, own_stream in agents:
-            size = shape[1] * len(agent.senders)
-            obligations += size * len(days)
-            signs = incidence(agent.senders, shape[2]) - incidence(agent.receivers, shape[2])
-            step = max(1, AMOUNTS_AT_ONCE // max(size, 1))
-            for part in (slice(first, first + step) for first in range(0, len(days), step)):
-                amounts = system.money.to_minor(agent.amounts(own_stream, days[part]))
-                net[part] += by_bank(amounts / system.money.scale, signs)
-                gross[part] += amounts.sum(axis=2, dtype=float) / system.money.scale
-    else:
-        for row, number in enumerate(days):
-            booked, opening_rows, reacted_today = rehearse(system, stream, number)
-            new = booked.rows(slice(opening_rows, None))
-            debts = Debts(new.sender, new.receiver, new.amount / system.money.scale)
-            periods = system.clock.period_of(new.time)
-            net[row], gross[row] = PeriodTotals.of(debts, periods, shape[1:])
-            obligations += len(periods)
-            reacted |= reacted_today
+    for row, number in enumerate(days):
+        booked, opening_rows, reacted_today = rehearse(system, stream, number)
+        new = booked.rows(slice(opening_rows, None))
+        debts = Debts(new.sender, new.receiver, new.amount / scale)
+        net[row], gross[row] = PeriodTotals.of(debts, system.clock.period_of(new.time), shape[1:])
+        obligations += len(new.time)
+        reacted |= reacted_today
     return Drawn(PeriodTotals(net, gross), obligations, reacted)
 
 
@@ -56,14 +56,39 @@ def per_period_agents(system: System, days: Stream) -> Sequence[tuple[PerPeriod,
     return found
 
 
-def incidence(ends: Indices, banks: int) -> Any:
-    """A sparse matrix by edge and bank, with a 1 at one end of each edge."""
+def totals_by_bank(system: System, stream: Stream, days: range) -> tuple[Ints, Ints, Floats]:
+    """For per-period agents: new debts and net positions, and each day's total before rounding.
+
+    The first two are in minor units by period, bank and day, after a first period of zeros.
+    """
+    periods, banks = system.clock.periods, len(system.network)
+    totals, given = np.zeros((periods + 1, 2 * banks, len(days)), np.int64), np.zeros(len(days))
+    for agent, own_stream in per_period_agents(system, stream):
+        exact, quick = _edges_to_banks(agent, banks)
+        step = max(1, AMOUNTS_AT_ONCE // max(1, periods * len(agent.senders)))
+        for part in (slice(first, first + step) for first in range(0, len(days), step)):
+            amounts = agent.amounts(own_stream, days[part])
+            given[part] += amounts.sum(axis=(1, 2))
+            largest = given[part].max() * system.money.scale
+            system.money.check_total(largest)
+            minor = system.money.rounded(amounts).reshape(len(amounts) * periods, -1)
+            # Floats add whole numbers exactly up to 2^53, and much faster.
+            summed = quick @ minor.T if largest < 2**52 else exact @ minor.T.astype(np.int64)
+            totals[1:, :, part] += (
+                summed.reshape(2 * banks, -1, periods)
+                .transpose(2, 0, 1)
+                .astype(np.int64, order="C")
+            )
+    return totals[:, :banks], totals[:, banks:], given
+
+
+def _edges_to_banks(agent: PerPeriod, banks: int) -> tuple[Any, Any]:
+    """A matrix whose rows give what each bank owes and then its net position, in two forms."""
     from scipy.sparse import csr_array
 
-    return csr_array((np.ones(len(ends)), (np.arange(len(ends)), ends)), (len(ends), banks))
-
-
-def by_bank(amounts: Floats, incidence: Any) -> Floats:
-    """Sum a last axis of edges into one of banks."""
-    rows = amounts.reshape(np.prod(amounts.shape[:-1]), -1)
-    return np.asarray(rows @ incidence).reshape(*amounts.shape[:-1], -1)
+    rows = np.concatenate([agent.senders, banks + agent.senders, banks + agent.receivers])
+    edges = len(agent.senders)
+    signs = np.repeat([1, 1, -1], edges)
+    matrix = csr_array((signs, (rows, np.tile(np.arange(edges), 3))), (2 * banks, edges))
+    small = 2 * banks * edges <= LARGEST_DENSE_MATRIX
+    return matrix, matrix.toarray().astype(float) if small else matrix.astype(float)

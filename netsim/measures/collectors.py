@@ -1,14 +1,16 @@
-"""Collectors turn a day into measures. The built-in ones have the form that users write."""
+"""Collectors turn a day into measures. The built-in ones have the form that users write.
+
+Those here also serve many days at once, when each figure is an array with the days first.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Floats
+from netsim.arrays import Floats, share
 from netsim.measures.records import ClosedDay, PeriodRecord
 
 if TYPE_CHECKING:
@@ -44,10 +46,10 @@ class CostCollector(Collector):
         self.clearings = 0
 
     def observe(self, record: PeriodRecord) -> None:
-        self.setup += record.setup_cost
+        self.setup = self.setup + record.setup_cost
         self.coordination += record.coordination_cost
         self.liquidity += record.liquidity_cost
-        self.clearings += record.cleared
+        self.clearings = self.clearings + record.cleared
 
     def measures(self, day: ClosedDay) -> Measures:
         clearing = self.setup + self.coordination
@@ -72,13 +74,13 @@ class DebtCollector(Collector):
 
     def observe(self, record: PeriodRecord) -> None:
         self.debt_periods += record.debt
-        self.max_debt = max(self.max_debt, record.debt)
+        self.max_debt = np.maximum(self.max_debt, record.debt)
         self.backlog = self.backlog + record.backlog
 
     def measures(self, day: ClosedDay) -> Measures:
-        submitted = day.ledger.obligations.amount.sum() / day.system.money.scale
+        submitted = day.submitted / day.system.money.scale
         return {
-            "clearing_time": self.debt_periods / submitted if submitted else 0.0,
+            "clearing_time": share(self.debt_periods, submitted, 0),
             "max_debt": self.max_debt,
         }
 
@@ -88,19 +90,19 @@ class DebtCollector(Collector):
 
 class SettlementCollector(Collector):
     def measures(self, day: ClosedDay) -> Measures:
-        ledger, scale = day.ledger, day.system.money.scale
-        submitted, unsettled = ledger.obligations.amount.sum(), ledger.owed.sum()
-        used = ledger.peak_net_debit.sum()
+        scale, used = day.system.money.scale, day.peak_net_debit.sum(axis=-1)
+        settled = day.submitted - day.unsettled - day.rejected
         return {
-            "submitted_value": submitted / scale,
-            "settled_value": (submitted - unsettled) / scale,
-            "unsettled_value": unsettled / scale,
+            "submitted_value": day.submitted / scale,
+            "settled_value": settled / scale,
+            "unsettled_value": day.unsettled / scale,
+            "rejected_value": day.rejected / scale,
             "liquidity_used": used / scale,
-            "liquidity_efficiency": (submitted - unsettled) / used if used else math.nan,
+            "liquidity_efficiency": share(settled, used, np.nan),
         }
 
     def bank_measures(self, day: ClosedDay) -> BankMeasures:
-        return {"peak_net_debit": day.ledger.peak_net_debit / day.system.money.scale}
+        return {"peak_net_debit": day.peak_net_debit / day.system.money.scale}
 
 
 BUILT_IN = (CostCollector, DebtCollector, SettlementCollector)

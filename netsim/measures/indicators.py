@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Bools, Floats, Ints
+from netsim.arrays import Floats, Ints, share
 from netsim.measures.collectors import BankMeasures, Collector, Measures
 from netsim.measures.records import ClosedDay, PeriodRecord
 from netsim.model.clock import HOUR, MINUTE
@@ -56,7 +56,7 @@ class IndicatorCollector(Collector):
         scale = day.system.money.scale
         found["peak_net_credit"] = day.ledger.peak_net_credit / scale
         used = day.ledger.peak_net_debit / scale
-        found["liquidity_efficiency"] = _share(found["settled_value"], used, np.nan)
+        found["liquidity_efficiency"] = share(found["settled_value"], used, np.nan)
         if (closing := day.ledger.balances_now()) is not None:
             found["closing_balance"] = closing / scale
         return found
@@ -70,7 +70,7 @@ class IndicatorCollector(Collector):
             np.arange(clock.open // HOUR + 1, -(-clock.close // HOUR)) * HOUR, clock.close
         )
         whole = self._fates.sums["submitted_value"]
-        shares = [_share(self._fates.settled_by(time), whole, np.nan) for time in times]
+        shares = [share(self._fates.settled_by(time), whole, np.nan) for time in times]
         table = {
             "date": day.date,
             "time": times.repeat(len(banks)).astype("timedelta64[us]"),
@@ -85,30 +85,29 @@ class _Fates:
 
     def __init__(self, day: ClosedDay) -> None:
         self.rules = day.system.settlement or Settlement()
-        self._day, self._booked = day, day.ledger.obligations
-        self._amounts = self._booked.amount / day.system.money.scale
-        self._settled_at = day.ledger.settled_at
-        self._is_settled = self._settled_at != OPEN
+        self._day, self._booked = day, day.rows
+        self._amounts = day.rows.amount / day.system.money.scale
+        self._paid = day.paid / day.system.money.scale
 
     def settled_by(self, tick: int) -> Floats:
-        return self._value(self._is_settled & (self._settled_at <= tick))
+        return self._by_sender(self._paid * (self._day.settled_at <= tick))
 
     @cached_property
     def sums(self) -> dict[str, Floats]:
-        day, booked, is_settled = self._day, self._booked, self._is_settled
+        day, booked = self._day, self._booked
         system, ledger = day.system, day.ledger
         clock, scale, banks = system.clock, system.money.scale, len(system.network)
-        until = np.where(is_settled, self._settled_at, clock.close)
+        is_settled, is_open = day.settled_at >= 0, day.settled_at == OPEN
         lower, upper = liquidity_bounds(booked.sender, booked.receiver, booked.amount, banks)
         sums = {
-            "submitted_value": self._value(),
-            "settled_value": self._value(is_settled),
-            "unsettled_value": ledger.owed / scale,
-            "received_value": np.bincount(booked.receiver, self._amounts * is_settled, banks),
-            "settled_count": self._count(is_settled),
-            "unsettled_count": self._count(~is_settled),
-            "_waited": self._value(until - booked.time),
-            "_could_wait": self._value(clock.close - booked.time),
+            "submitted_value": self._by_sender(self._amounts),
+            "settled_value": self._by_sender(self._paid),
+            "unsettled_value": self._by_sender((booked.amount - day.lost) * is_open) / scale,
+            "received_value": np.bincount(booked.receiver, self._paid, banks),
+            "settled_count": self._by_sender(is_settled),
+            "unsettled_count": self._by_sender(is_open),
+            "_waited": self._by_sender(self._amounts * day.waited),
+            "_could_wait": self._by_sender(self._amounts * (clock.close - booked.arose)),
             "liquidity_lower_bound": lower / scale,
             "liquidity_upper_bound": upper / scale,
         }
@@ -120,37 +119,32 @@ class _Fates:
             sums["credit_cost"] = day.credit_costs
         has_deadline = booked.deadline != NO_DEADLINE
         if self.rules.deadline or has_deadline.any():
-            late = has_deadline & (~is_settled | (until > booked.deadline))
-            sums["time_specific_value"] = self._value(has_deadline)
-            sums |= {"late_count": self._count(late), "late_value": self._value(late)}
+            late = has_deadline & (~is_settled | (day.settled_at > booked.deadline))
+            sums["time_specific_value"] = self._by_sender(self._amounts * has_deadline)
+            sums |= {
+                "late_count": self._by_sender(late),
+                "late_value": self._by_sender(self._amounts * late),
+            }
         for time in self.rules.throughput_targets:
             sums[f"_settled_by_{time}"] = self.settled_by(clock.tick(time))
         return {name: np.asarray(by_bank, dtype=float) for name, by_bank in sums.items()}
 
-    def _value(self, weights: Bools | Ints | int = 1) -> Floats:
-        banks = len(self._day.system.network)
-        return np.bincount(self._booked.sender, self._amounts * weights, banks).astype(float)
-
-    def _count(self, which: Bools) -> Floats:
-        return np.bincount(self._booked.sender, which, len(self._day.system.network)).astype(float)
+    def _by_sender(self, values: Any) -> Floats:
+        return np.bincount(self._booked.sender, values, len(self._day.system.network)).astype(float)
 
 
 def _indicators(sums: dict[str, Floats], lengths: Ints, rules: Settlement) -> dict[str, Floats]:
     """From the sums of each bank, or of all banks as one."""
     found = {name: value for name, value in sums.items() if not name.startswith("_")}
     submitted = sums["submitted_value"]
-    found["delay_minutes"] = _share(sums["_waited"], submitted, 0) / MINUTE
-    found["delay_indicator"] = _share(sums["_waited"], sums["_could_wait"], 0)
+    found["delay_minutes"] = share(sums["_waited"], submitted, 0) / MINUTE
+    found["delay_indicator"] = share(sums["_waited"], sums["_could_wait"], 0)
     found["mean_queue_length"] = lengths.mean(axis=0)
     found["max_queue_length"] = lengths.max(axis=0).astype(float)
     missed = np.zeros(len(submitted))
     for time, target in rules.throughput_targets.items():
-        share = found[f"throughput_{time}"] = _share(sums[f"_settled_by_{time}"], submitted, np.nan)
-        missed += share < target - 1e-12
+        reached = found[f"throughput_{time}"] = share(
+            sums[f"_settled_by_{time}"], submitted, np.nan
+        )
+        missed += reached < target - 1e-12
     return found | ({"throughput_targets_missed": missed} if rules.throughput_targets else {})
-
-
-def _share(part: Floats, whole: Floats, of_nothing: float) -> Floats:
-    return np.asarray(
-        np.divide(part, whole, out=np.full(len(whole), float(of_nothing)), where=whole > 0)
-    )

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Floats, Ints
+from netsim.arrays import Bools, Floats, Ints
 from netsim.engine.day import Day
 from netsim.engine.policy import State
-from netsim.settlement.ledger import OPEN
+from netsim.model.shocks import NEVER
+from netsim.settlement.ledger import OPEN, REJECTED
+from netsim.settlement.obligations import Obligations
 
 if TYPE_CHECKING:
     import pandas as pd
+
+STATUSES = ("settled", "unsettled", "rejected", "part-paid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +47,41 @@ class ClosedDay:
     """A day after its close."""
 
     def __init__(self, day: Day) -> None:
-        self.date = day.date
-        self.system = day.system
-        self.ledger = day.ledger
-        self._ids, self._count = day.inbox.ids, day.inbox.count
+        self.date, self.system, self.ledger = day.date, day.system, day.ledger
+        self.peak_net_debit = day.ledger.peak_net_debit
+        self.failed_in_round = day.events.failed_in_round if day.events else np.empty(0, np.int64)
+        self._ids, self._count = day.intake.ids, day.intake.count
+        # Every payment, in minor units: those of the ledger, and then those that never reached it.
+        self.rows, self.settled_at = day.ledger.obligations, day.ledger.settled_at
+        self.lost: Ints = np.broadcast_to(np.int64(0), self.settled_at.shape)
+        self.unsettled = day.ledger.owed.sum()
+        if day.events:
+            never_sent = day.events.without_the_failed(day.inbox.take(NEVER + 1))
+            self.unsettled += never_sent.amount.sum()
+            self._add(Obligations.merge(day.events.rejected), never_sent)
+        self.submitted, self.rejected = self.rows.amount.sum(), self.lost.sum()
+
+    def _add(self, rejected: Obligations, never_sent: Obligations) -> None:
+        parts = (self.rows, rejected, never_sent)
+        self.rows = Obligations._make(map(np.concatenate, zip(*parts, strict=True)))
+        fates = np.repeat([REJECTED, OPEN], [len(rejected.time), len(never_sent.time)])
+        self.lost = np.concatenate([0 * self.settled_at, rejected.amount, 0 * never_sent.amount])
+        self.settled_at = np.concatenate([self.settled_at, fates])
+        for rows, lost in self.ledger.losses:
+            self.rows.amount[rows] += lost
+            self.lost[rows] += lost
+
+    @cached_property
+    def paid(self) -> Ints:
+        return (self.rows.amount - self.lost) * (self.settled_at >= 0)
+
+    @cached_property
+    def waited(self) -> Ints:
+        """From falling due until settling, or else until the close."""
+        return (
+            np.where(self.settled_at >= 0, self.settled_at, self.system.clock.close)
+            - self.rows.arose
+        )
 
     @property
     def credit_costs(self) -> Floats:
@@ -59,24 +95,26 @@ class ClosedDay:
         """Each payment's fate, in time order. Times are timedeltas since midnight."""
         import pandas as pd
 
-        booked, settled_at = self.ledger.obligations, self.ledger.settled_at
-        banks = pd.Index(self.system.network.banks)
-        is_open = settled_at == OPEN
-        settled = settled_at.astype("timedelta64[us]")
-        settled[is_open] = np.timedelta64("NaT")
-        statuses = pd.Index(["settled", "unsettled"])
-        return pd.DataFrame(
+        system, rows = self.system, self.rows
+        banks = pd.Index(system.network.banks)
+        is_settled = self.settled_at >= 0
+        status = np.where(is_settled, 3 * (self.lost > 0), -self.settled_at)
+        table = pd.DataFrame(
             {
-                "id": self._ids_of(booked.serial),
+                "id": self._ids_of(rows.serial),
                 "date": self.date,
-                "sender": pd.Categorical.from_codes(booked.sender, banks),
-                "receiver": pd.Categorical.from_codes(booked.receiver, banks),
-                "amount": booked.amount / self.system.money.scale,
-                "submitted": booked.time.astype("timedelta64[us]"),
-                "settled": settled,
-                "status": pd.Categorical.from_codes(is_open.astype(np.int8), statuses),
+                "sender": pd.Categorical.from_codes(rows.sender, banks),
+                "receiver": pd.Categorical.from_codes(rows.receiver, banks),
+                "amount": rows.amount / system.money.scale,
+                "submitted": _times(rows.time, rows.time < NEVER),
+                "settled": _times(self.settled_at, is_settled),
+                "status": pd.Categorical.from_codes(status, pd.Index(STATUSES)),
             }
         )
+        if not system.shocks and not system.behaviours:
+            return table
+        table = table.assign(due=rows.arose.astype("m8[us]"), lost=self.lost / system.money.scale)
+        return table.iloc[np.lexsort((rows.serial, rows.arose))].reset_index(drop=True)
 
     def _ids_of(self, serials: Ints) -> pd.Series[str]:
         """The pieces of a split payment add /1, /2 and so on."""
@@ -99,3 +137,7 @@ class ClosedDay:
             parts += ["#" + ours[done:first], pd.Series(given, dtype="string[pyarrow]")]
             done = first + len(given)
         return pd.concat([*parts, "#" + ours[done:]], ignore_index=True)
+
+
+def _times(ticks: Ints, known: Bools) -> Any:
+    return np.where(known, ticks.astype("m8[us]"), np.timedelta64("NaT", "us"))

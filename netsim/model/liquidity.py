@@ -28,6 +28,8 @@ class Liquidity:
     """The same toward one other bank, by edge of the network."""
     level: float | None = None
     """In place of `balances`: from each bank's lower bound (0) to its upper bound (1)."""
+    cushion: float = 0.0
+    """With `level`: this share of what a bank sends in the day beyond its upper bound, on top."""
     credit_price: float = 0.0
     """For each unit of overdraft and period."""
 
@@ -45,7 +47,7 @@ class Settlement(Options):
     queue: Literal["fifo", "bypass", "priority"] = "fifo"
     netting: Annotated[str | Callable[..., Any], AfterValidator(_is_a_rule)] = "fifo"
     offsetting: bool = False
-    """Whether a payment that would queue is tried together with an opposite one."""
+    """Whether a payment that would queue is tried with an opposite one. Only on arrival."""
     deadline: str | None = None
     """How long a payment with no deadline of its own may wait before it is late."""
     split_above: PositiveFloat | None = None
@@ -54,8 +56,6 @@ class Settlement(Options):
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
-        if self.offsetting and not self.on_arrival:
-            raise ValueError("`offsetting` happens on entry, so it needs on_arrival = true.")
         if self.deadline is not None:
             parse_duration(self.deadline)
         for time in self.throughput_targets:

@@ -23,13 +23,16 @@ class Money:
         return int(10**self.decimals)
 
     def to_minor(self, amounts: Floats) -> Ints:
-        """Round to the nearest minor unit. An amount too large to keep exactly is refused."""
+        return self.rounded(amounts).astype(np.int64)
+
+    def rounded(self, amounts: Floats) -> Floats:
+        """In whole minor units. An amount too large to keep exactly is refused."""
         largest = max(amounts.max(initial=0), -amounts.min(initial=0))
         if largest > MAX_AMOUNT / self.scale:
             raise self._overflow("an amount", largest, MAX_AMOUNT)
         # The nudge rounds a written half up, as 2.675 to 2.68, though its float lies just below.
         minor = amounts * (self.scale * (1 + 2**-51))
-        return np.rint(minor, out=minor).astype(np.int64)
+        return np.rint(minor, out=minor)
 
     def balances(self, minor: Ints | None, banks: int) -> Floats:
         """In currency units. None stands for unlimited funds."""

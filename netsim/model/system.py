@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
@@ -15,15 +15,20 @@ from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
 from netsim.model.money import Money
 from netsim.model.network import Network
+from netsim.model.shocks import Shock
 from netsim.model.streams import Stream
 
 if TYPE_CHECKING:
     import simpy
 
     from netsim.engine.desk import Desk
+    from netsim.engine.holding import Outbox
 
 Agent = Callable[["Desk"], "Generator[simpy.Event, Any, None] | None"]
 """A function of a desk. It hands over its whole day at once, or is a SimPy process."""
+
+Behaviour = Callable[["Outbox"], Any]
+"""Picks the payments that a bank submits now: True or False for each or all, or their places."""
 
 
 class Debts(NamedTuple):
@@ -132,6 +137,13 @@ class System:
     liquidity: Liquidity | None = None
     """None: funds are unlimited."""
     settlement: Settlement | None = None
+    shocks: Sequence[Shock] = ()
+    behaviours: Mapping[str, Behaviour] = field(default_factory=dict)
+    """By bank. The others submit each payment at once."""
+
+    def plain(self) -> System:
+        """The same flows in the paper's model, with nothing to hold them up."""
+        return replace(self, liquidity=None, settlement=None, shocks=(), behaviours={})
 
     @property
     def is_the_papers(self) -> bool:

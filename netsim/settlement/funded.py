@@ -6,16 +6,14 @@ import numpy as np
 
 from netsim.arrays import Floats, Ints, grown
 from netsim.model.liquidity import Settlement
-from netsim.model.money import MAX_DAY_TOTAL
 from netsim.model.system import System
 from netsim.settlement import gross, netting, queues
-from netsim.settlement.ledger import Ledger, MinorDebts, Settled
+from netsim.settlement.ledger import UNLIMITED, Ledger, MinorDebts, Settled
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.own_rule import Queue, own_choice
 from netsim.settlement.positions import extremes
 
-UNLIMITED = MAX_DAY_TOTAL - 2
 _RULES = {
     "all-or-nothing": netting.all_or_nothing,
     "bilateral": netting.bilateral,
@@ -34,14 +32,9 @@ class FundedLedger(Ledger):
         banks = np.zeros(count, queues.BANK)
         self.owed, self.due, self.waiting = banks["owed"], banks["due"], banks["waiting"]
         self._available = banks["available"]
-        self._available[:] = UNLIMITED
-        if liquidity and balances is not None:
-            # A multilateral limit bounds the same net outflow as the funds do.
-            funds = (
-                balances + self._minor(liquidity.credit_limits) + self._minor(liquidity.collateral)
-            )
-            self._available[:] = np.minimum(funds, self._minor(liquidity.multilateral_limits))
-        self._balance_less_available = (0 if balances is None else balances) - self._available
+        # What a bank may pay out is its allowance, less its net outflow so far.
+        self._allowance = np.zeros(count, np.int64)
+        self.cut_funds(*np.ones((3, count)))
 
         limits = liquidity.bilateral_limits if liquidity else None
         self._linked = limits is not None or self._rules.offsetting
@@ -128,10 +121,8 @@ class FundedLedger(Ledger):
             gross.settle_together(self._book, everything, now)
         else:
             self.clear(now)
-        book, balances = (
-            self._book,
-            np.full(len(self.owed), UNLIMITED) if self.balances is None else self.balances,
-        )
+        book = self._book
+        balances = np.full(len(self.owed), UNLIMITED) if self.balances is None else self.balances
         self.peak_net_debit, self.peak_net_credit, self.overdraft_ticks = extremes(
             book.log[: self._logged[0]],
             book.rows.sender,
@@ -153,7 +144,7 @@ class FundedLedger(Ledger):
             book.banks["tail"].copy(),
             self.net_positions,
             np.maximum(self._available, 0),
-            book.links["room"].copy() if book.limited else _NOTHING,
+            np.maximum(book.links["room"], 0) if book.limited else _NOTHING,
         )
 
     def _choose(self, waiting: netting.Waiting) -> Ints:
@@ -173,7 +164,7 @@ class FundedLedger(Ledger):
         return value, book.log_funds[new]
 
     def balances_now(self) -> Ints | None:
-        return None if self.balances is None else self._available + self._balance_less_available
+        return None if self.balances is None else self.balances + self._available - self._allowance
 
     def debts_now(self) -> Callable[[], MinorDebts]:
         book, count, logged = self._book, self.count, int(self._logged[0])
@@ -183,3 +174,38 @@ class FundedLedger(Ledger):
             return book.rows.sender[rows], book.rows.receiver[rows], book.rows.amount[rows]
 
         return debts
+
+    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+        allowance, liquidity = np.full(len(self.owed), UNLIMITED), self._system.liquidity
+        if liquidity and self.balances is not None:
+            funds = self.balances - np.rint(self.balances * (1 - balance)).astype(np.int64)
+            funds += self._minor(liquidity.credit_limits * credit) + self._minor(
+                liquidity.collateral * collateral
+            )
+            # A multilateral limit bounds the same net outflow as the funds do.
+            allowance = np.minimum(funds, self._minor(liquidity.multilateral_limits))
+        self._available += allowance - self._allowance
+        self._allowance = allowance
+
+    def resume(self, now: int, on_arrival: bool) -> None:
+        self._book = self._book._replace(on_arrival=on_arrival and self._rules.on_arrival)
+        gross.release_all(self._book, now)
+
+    def spare_funds(self) -> Ints:
+        return np.asarray(np.maximum(self._available, 0))
+
+    def open_debts(self) -> MinorDebts:
+        _, senders, entries = self._queues().listed()
+        return senders, entries["receiver"], entries["amount"]
+
+    def write_down(self, lost: Ints) -> None:
+        slots, senders, entries = self._queues().listed()
+        self._take_off(entries["row"], lost)
+        np.subtract.at(self.owed, senders, lost)
+        np.subtract.at(self.due, entries["receiver"], lost)
+        queues.shrink(self._book, senders[lost > 0], slots[lost > 0])
+
+    def settle_everything(self, now: int) -> None:
+        first = int(self._logged[0])
+        if len(slots := self._queues().listed().slot):
+            _, self._book.log_funds[first] = gross.settle_together(self._book, slots, now)

@@ -114,7 +114,7 @@ def _offset(book: Book, row: int, now: int) -> None:
     sender, receiver, link = book.rows.sender[row], book.rows.receiver[row], book.link[row]
     opposite = book.links[link ^ 1]
     previous, other, tried = NONE, opposite.oldest, 0
-    while other != NONE and tried < OFFSETS_TRIED:
+    while book.on_arrival and other != NONE and tried < OFFSETS_TRIED:
         following = book.next_on_link[other]
         if book.settled_at[other] == OPEN:
             net = book.rows.amount[row] - book.rows.amount[other]

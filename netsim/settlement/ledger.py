@@ -8,10 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints, grown
+from netsim.model.money import MAX_DAY_TOTAL
 from netsim.settlement.obligations import Obligations
 
 OPEN = -1
 """The settlement time of an obligation that has not settled."""
+
+REJECTED = -2
+UNLIMITED = MAX_DAY_TOTAL - 2
 
 MinorDebts = tuple[Indices, Indices, Ints]
 
@@ -38,6 +42,8 @@ class Ledger(ABC):
         # These three are final after the close.
         self.peak_net_debit, self.peak_net_credit = np.zeros((2, banks), np.int64)
         self.overdraft_ticks: Floats = np.zeros(banks)
+        self.losses: list[tuple[Indices, Ints]] = []
+        """Rows, and what defaults have taken off their amounts."""
         self._columns = Obligations.empty()
         self._settled_at = np.empty(0, np.int64)
 
@@ -68,6 +74,14 @@ class Ledger(ABC):
             self.count = end
             self._take_in(new, first)
 
+    def _take_off(self, rows: Indices, lost: Ints) -> Indices:
+        """Returns the rows of which nothing is left."""
+        self._columns.amount[rows] -= lost
+        self.losses.append((rows, lost))
+        gone: Indices = rows[(lost > 0) & (self._columns.amount[rows] == 0)]
+        self._settled_at[gone] = REJECTED
+        return gone
+
     def _grow(self, rows: int) -> None:
         self._columns = Obligations._make([grown(column, rows) for column in self.obligations])
         self._settled_at = grown(self.settled_at, rows)
@@ -92,3 +106,27 @@ class Ledger(ABC):
     @abstractmethod
     def debts_now(self) -> Callable[[], MinorDebts]:
         """The bilateral debts as they stand, worked out only if someone asks, even later."""
+
+    # What shocks do to it.
+
+    @abstractmethod
+    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+        """Leave each bank these shares of what it opened with."""
+
+    @abstractmethod
+    def resume(self, now: int, on_arrival: bool) -> None:
+        """Go on after a shock, with or without the rules' settlement on arrival."""
+
+    @abstractmethod
+    def spare_funds(self) -> Ints: ...
+
+    @abstractmethod
+    def open_debts(self) -> MinorDebts: ...
+
+    @abstractmethod
+    def write_down(self, lost: Ints) -> None:
+        """Take this off each of the `open_debts`."""
+
+    @abstractmethod
+    def settle_everything(self, now: int) -> None:
+        """Outside any clearing. The caller has seen to it that this is funded."""

@@ -1,4 +1,4 @@
-"""Obligations as columns, and the inbox where they wait until their time comes."""
+"""Obligations as columns, and the timeline on which they wait until their time comes."""
 
 import bisect
 from collections.abc import Sequence
@@ -20,6 +20,7 @@ MAX_PIECES = 100_000_000
 
 class Obligations(NamedTuple):
     time: Ints
+    """When it reaches the clearer."""
     sender: Indices
     receiver: Indices
     amount: Ints
@@ -28,10 +29,12 @@ class Obligations(NamedTuple):
     deadline: Ints
     serial: Ints
     """The order of handing over, which leads back to the payment's id."""
+    arose: Ints
+    """When it fell due, which is before `time` if it was held up."""
 
     @classmethod
     def empty(cls, size: int = 0) -> "Obligations":
-        kinds = (np.int64, np.int32, np.int32, np.int64, np.int32, np.int64, np.int64)
+        kinds = (np.int64, np.int32, np.int32, np.int64, np.int32, np.int64, np.int64, np.int64)
         return cls._make(np.empty(size, kind) for kind in kinds)
 
     @classmethod
@@ -51,6 +54,7 @@ class Obligations(NamedTuple):
 
 
 _NONE = Obligations.empty()
+_NO_RULES = Settlement()
 
 
 @dataclass
@@ -60,53 +64,17 @@ class _Batch:
     taken: int = 0
 
 
-class Inbox:
+class Timeline:
     """Agents may hand over a whole day at once. Nobody sees an obligation before its time."""
 
-    def __init__(self, money: Money, rules: Settlement | None = None) -> None:
-        self.count = self.rows = 0
-        """Of the obligations handed over, and of their pieces after splitting."""
-        self.ids: dict[int, Any] = {}
-        """The ids that agents gave, by the serial number of each batch's first obligation."""
-        self._money, self._rules = money, rules
+    def __init__(self) -> None:
         self._batches: list[_Batch] = []
-        self._given = self._rounded = 0.0
 
-    def put(
-        self,
-        rank: int,
-        time: Ints,
-        sender: Indices,
-        receiver: Indices,
-        amount: Floats,
-        ids: Any = None,
-        priority: Indices | None = None,
-        deadline: Ints | None = None,
-    ) -> None:
-        """Take in a batch. `rank` is the place of its flow, which breaks ties in time."""
-        minor = self._money.to_minor(amount)
-        self._given += float(amount.sum())
-        self._rounded += float(minor.sum(dtype=float))
-        self._money.check_total(self._rounded)
-        serial = np.arange(self.count, self.count + len(time), dtype=np.int64)
-        if ids is not None:
-            self.ids[self.count] = ids
-        self.count += len(time)
-        if priority is None:
-            priority = np.broadcast_to(np.int32(0), time.shape)
-        if deadline is None:
-            deadline = np.broadcast_to(np.int64(NO_DEADLINE), time.shape)
-        if self._rules and self._rules.deadline:
-            deadline = np.where(
-                deadline == NO_DEADLINE, time + parse_duration(self._rules.deadline), deadline
-            )
-        batch = Obligations(
-            time, sender, receiver, minor, priority, deadline, serial
-        ).in_time_order()
-        if self._rules and self._rules.split_above:
-            batch = _split(batch, max(1, round(self._rules.split_above * self._money.scale)))
-        self.rows += len(batch.time)
-        bisect.insort(self._batches, _Batch(rank, batch), key=lambda each: each.rank)
+    def add(self, rank: int, batch: Obligations) -> None:
+        """Ties in time go by `rank`."""
+        bisect.insort(
+            self._batches, _Batch(rank, batch.in_time_order()), key=lambda each: each.rank
+        )
 
     def take(self, before: int) -> Obligations:
         """Remove and return all that is stamped earlier than `before`, in time order."""
@@ -118,9 +86,66 @@ class Inbox:
         self._batches = [each for each in self._batches if each.taken < len(each.obligations.time)]
         return Obligations.merge(parts)
 
+
+class Intake:
+    """Turns what agents hand over into columns: rounded, numbered, and perhaps split."""
+
+    def __init__(self, money: Money, rules: Settlement | None = None) -> None:
+        self.count = self.rows = 0
+        """Of the obligations handed over, and of their pieces after splitting."""
+        self.ids: dict[int, Any] = {}
+        """The ids that agents gave, by the serial number of each batch's first obligation."""
+        self._money, self._rules = money, rules or _NO_RULES
+        self._given = self._rounded = 0.0
+
+    def batch(
+        self,
+        time: Ints,
+        sender: Indices,
+        receiver: Indices,
+        amount: Floats,
+        ids: Any = None,
+        priority: Indices | None = None,
+        deadline: Ints | None = None,
+    ) -> Obligations:
+        minor, rules = self._money.to_minor(amount), self._rules
+        self._given += float(amount.sum())
+        self._rounded += float(minor.sum(dtype=float))
+        self._money.check_total(self._rounded)
+        serial = np.arange(self.count, self.count + len(time), dtype=np.int64)
+        if ids is not None:
+            self.ids[self.count] = ids
+        self.count += len(time)
+        if priority is None:
+            priority = np.broadcast_to(np.int32(0), time.shape)
+        if deadline is None:
+            deadline = np.broadcast_to(np.int64(NO_DEADLINE), time.shape)
+        if rules.deadline:
+            deadline = np.where(
+                deadline == NO_DEADLINE, time + parse_duration(rules.deadline), deadline
+            )
+        batch = Obligations(
+            time, sender, receiver, minor, priority, deadline, serial, time
+        ).in_time_order()
+        if rules.split_above:
+            batch = _split(batch, max(1, round(rules.split_above * self._money.scale)))
+        self.rows += len(batch.time)
+        return batch
+
+    @property
     def rounding_matters(self) -> bool:
-        moved = abs(self._rounded / self._money.scale - self._given)
-        return moved > TOLERATED_ROUNDING * self._given
+        return bool(rounding_matters(self._given, self._rounded / self._money.scale))
+
+
+def rounding_matters(given: Any, rounded: Any) -> Any:
+    return abs(rounded - given) > TOLERATED_ROUNDING * given
+
+
+def rounding_warning(money: Money) -> str:
+    return (
+        f"rounding to {money.decimals} decimals moves a day's total by more than 0.01%. "
+        "Raise `decimals`."
+    )
 
 
 def _split(batch: Obligations, size: int) -> Obligations:

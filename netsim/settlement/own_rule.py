@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsim.arrays import Bools, Ints
+from netsim.arrays import Ints, as_mask
 from netsim.errors import InputError, blame
 from netsim.model.system import System
 
@@ -36,23 +36,10 @@ class Queue:
 
     def can_settle(self, chosen: ArrayLike) -> bool:
         """Whether these payments together keep to every bank's funds and limits."""
-        return self._waiting.can_settle(self._payments.pick(self._as_mask(chosen)))
-
-    def _as_mask(self, chosen: ArrayLike) -> Bools:
-        given = np.asarray(chosen)
-        if given.dtype == bool and given.shape == (len(self),):
-            return given
-        if given.ndim == 1 and (given.dtype.kind in "iu" or not given.size):
-            mask = np.isin(np.arange(len(self)), given)
-            if mask.sum() == len(given):
-                return mask
-        raise InputError(
-            f"give True or False for each of the {len(self)} payments, or the places of those to "
-            "settle, each once."
-        )
+        return self._waiting.can_settle(self._payments.pick(as_mask(chosen, len(self))))
 
     def _checked(self, chosen: ArrayLike) -> Ints:
-        payments = self._payments.pick(self._as_mask(chosen))
+        payments = self._payments.pick(as_mask(chosen, len(self)))
         funds, room = self._waiting.left_after(payments)
         if funds.min() < 0:
             bank, short = self.banks[funds.argmin()], -funds.min() / self._scale

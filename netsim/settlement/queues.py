@@ -107,6 +107,18 @@ def remove(book: Book, sender: int, slot: int) -> None:
 
 
 @compiled
+def shrink(book: Book, senders: Indices, slots: Ints) -> None:
+    """Take up the new amounts of these payments. One that is now 0 leaves its queue."""
+    for place in range(len(slots)):
+        sender, slot = senders[place], slots[place]
+        book.slots[slot].amount = book.rows.amount[book.slots[slot].row]
+        if not book.slots[slot].amount:
+            remove(book, sender, slot)
+        elif book.discipline != FIFO:
+            _set_key(book, book.banks[sender], slot, _key(book, slot))
+
+
+@compiled
 def is_funded(book: Book, sender: int, amount: int, link: int) -> bool:
     if amount > max(book.banks[sender].available, 0):
         return False

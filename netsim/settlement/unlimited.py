@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netsim.arrays import Indices, Ints, net_debt, sum_by
-from netsim.settlement.ledger import Ledger, MinorDebts, Settled
+from netsim.arrays import Floats, Indices, Ints, net_debt, sum_by
+from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, MinorDebts, Settled
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.partial import rebuild_debts, within_cap
 
@@ -21,6 +21,7 @@ class UnlimitedLedger(Ledger):
         self._carried: MinorDebts = _NO_DEBTS
         self._carried_rows: Indices = _NO_ROWS
         self._first_new_row = 0
+        self._outside_clearings: list[Settled] = []
 
     def _take_in(self, new: Obligations, first_row: int) -> None:
         np.add.at(self.owed, new.sender, new.amount)
@@ -33,7 +34,8 @@ class UnlimitedLedger(Ledger):
             keep = within_cap(moved, keep, cap)
         if keep is None or not keep.any():
             self._settled_at[self._carried_rows] = now
-            self._settled_at[self._first_new_row : self.count] = now
+            new = self._settled_at[self._first_new_row : self.count]
+            new[new == OPEN if self.losses else slice(None)] = now
             self._carried, self._carried_rows = _NO_DEBTS, _NO_ROWS
             self.owed[:] = self.due[:] = self.waiting[:] = 0
         else:
@@ -52,19 +54,31 @@ class UnlimitedLedger(Ledger):
     def _settle_oldest_first(self, now: int) -> None:
         """Each bank's newest payments stay open, as many as cover what it still owes."""
         rows = np.concatenate([self._carried_rows, np.arange(self._first_new_row, self.count)])
-        rows = rows[np.argsort(self._columns.sender[rows], kind="stable")]
-        senders, amounts = self._columns.sender[rows], self._columns.amount[rows]
-        newer = np.cumsum(sum_by(senders, amounts, len(self.owed)))[senders] - np.cumsum(amounts)
+        rows, senders, newer = self._newer_value(rows[self._settled_at[rows] == OPEN])
         stays = newer < self.owed[senders]
         self._settled_at[rows[~stays]] = now
         self._carried_rows = rows[stays]
         self.waiting = np.bincount(senders[stays], minlength=len(self.owed))
 
+    def _newer_value(self, rows: Indices) -> tuple[Indices, Indices, Ints]:
+        """The rows by sender, their senders, and the value of the same sender's later ones."""
+        rows = rows[np.argsort(self._columns.sender[rows], kind="stable")]
+        senders, amounts = self._columns.sender[rows], self._columns.amount[rows]
+        return (
+            rows,
+            senders,
+            np.cumsum(sum_by(senders, amounts, len(self.owed)))[senders] - np.cumsum(amounts),
+        )
+
     def close(self, now: int) -> None:
         self.clear(now)
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
-        return 0, _NO_ROWS
+        if not self._outside_clearings:
+            return 0, _NO_ROWS
+        values, funds = np.array(self._outside_clearings).T
+        self._outside_clearings = []
+        return int(values.sum()), funds
 
     def balances_now(self) -> Ints | None:
         return None
@@ -81,3 +95,34 @@ class UnlimitedLedger(Ledger):
             )
 
         return debts
+
+    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+        """Unlimited funds stay so."""
+
+    def resume(self, now: int, on_arrival: bool) -> None:
+        """Nothing settles on arrival here."""
+
+    def spare_funds(self) -> Ints:
+        return np.full(len(self.owed), UNLIMITED)
+
+    def open_debts(self) -> MinorDebts:
+        return self.debts_now()()
+
+    def write_down(self, lost: Ints) -> None:
+        senders, receivers, _ = self.open_debts()
+        np.subtract.at(self.owed, senders, lost)
+        np.subtract.at(self.due, receivers, lost)
+        carried = len(self._carried[0])
+        self._carried = (*self._carried[:2], self._carried[2] - lost[:carried])
+        # A loss on debt that was carried over falls on its debtor's newest open payments.
+        rows, debtors, newer = self._newer_value(self._carried_rows)
+        by_debtor = sum_by(senders[:carried], lost[:carried], len(self.owed))
+        on_carried = np.clip(by_debtor[debtors] - newer, 0, self._columns.amount[rows])
+        all_rows = np.concatenate([rows, np.arange(self._first_new_row, self.count)])
+        gone = self._take_off(all_rows, np.concatenate([on_carried, lost[carried:]]))
+        self._carried_rows = rows[self._settled_at[rows] == OPEN]
+        np.subtract.at(self.waiting, self._columns.sender[gone], 1)
+
+    def settle_everything(self, now: int) -> None:
+        self._outside_clearings.append(settled := self.clear(now))
+        self.net_funds -= settled.net_funds

@@ -14,6 +14,7 @@ from policies.optimal.values import FittedValues
 ALL, ALL_OR_NOTHING = "all policies", "all-or-nothing policies"
 
 GROUP_DAYS, DAYS_IN_HINDSIGHT = 256, 8
+FEWEST_DAYS = 64  # With fewer, the intervals themselves could not be trusted.
 FEWEST_GROUPS, MOST_GROUPS = 8, 150
 # Budgets are counts and not seconds, so that the same seed gives the same answer anywhere.
 NUMBERS_HELD = 20_000_000
@@ -54,6 +55,7 @@ def certify(
     prices: list[Price] = [lambda owed, _: costs.coordination_cost(owed)]
     if not all_or_nothing_is_optimal(costs):
         prices += prices_for_any_policy(costs)
+    days = days and max(days, FEWEST_DAYS)
     size = _group_size(forecast, days)
     groups = 2 if is_certain(forecast) else max(2, math.ceil(days / size)) if days else 0
     means: list[Array] = []

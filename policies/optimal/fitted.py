@@ -5,6 +5,8 @@ to each, and regresses the next period's value on features of the state. The tar
 less that of an empty system meeting the same draw, which takes most of the noise out.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from netsim import Costs, Estimate, Forecast, InputError
@@ -62,7 +64,12 @@ class Fitter:
         plain = self.fit(costs.model_copy(update={"net_debt_cap": None}), np.zeros(1))
         rules: list[Rule] = [plain]
         if not all_or_nothing_is_optimal(costs):
-            rules.append(self.fit(costs, SHARES))
+            keeping = self.fit(costs, SHARES)
+            if (
+                costs.net_debt_cap is None
+            ):  # Its values may be the better ones, even if it keeps little.
+                rules.append(replace(keeping, shares=np.zeros(1)))
+            rules.append(keeping)
         best: Rule = Timetable(
             np.isin(range(forecast.clock.periods), list(schedule.clearing_periods))
         )
@@ -70,7 +77,7 @@ class Fitter:
         for rule in rules:
             cost = self._costs(rule)
             saving = Estimate.of(lowest - cost)
-            if saving.mean > saving.ci95 / 2 + 1e-6 * lowest.mean():
+            if saving.mean > saving.ci95 / 2 + 1e-5 * lowest.mean():
                 best, lowest = rule, cost
         return best, plain
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim import ClearTo, Costs, Decision, Forecast, InputError, State
+from netsim import ClearTo, Costs, Decision, Forecast, InputError, State, vectorized
 from policies.optimal.grid import GridRule
 from policies.optimal.program import Array, Rule, States, Timetable, net_debt
 from policies.optimal.values import FittedValues
@@ -24,6 +24,7 @@ MAX_UNPACKED_BYTES = 4_000_000_000
 RULES: dict[str, Any] = {"timetable": Timetable, "values": FittedValues, "grid": GridRule}
 
 
+@vectorized
 @dataclasses.dataclass(frozen=True, eq=False)
 class SolvedPolicy:
     rule: Rule = dataclasses.field(repr=False)
@@ -36,11 +37,13 @@ class SolvedPolicy:
     in_sample: bool = False
 
     def __call__(self, state: State) -> Decision:
-        states = States(state.net_positions[:, None], np.array([state.total_debt]))
+        shape = np.shape(state.total_debt)  # Of one day, or of many.
+        states = States(np.atleast_2d(state.net_positions).T, np.atleast_1d(state.total_debt))
         clears, keep = self.rule.decide(
-            state.period, states, np.array([state.cap_left]), state.costs
+            state.period, states, np.atleast_1d(state.cap_left), state.costs
         )
-        return ClearTo(keep[:, 0]) if clears[0] and keep.any() else bool(clears[0])
+        clears = clears.reshape(shape)[()]
+        return ClearTo(keep.T.reshape(*shape, -1), where=clears) if keep.any() else clears
 
     def prepare(self, forecast: Forecast) -> SolvedPolicy:
         given = forecast.signature

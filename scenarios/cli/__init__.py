@@ -2,7 +2,7 @@
 
 import typer
 
-from scenarios.cli import data, simulating, solving
+from scenarios.cli import data, simulating, solving, studying
 
 app = typer.Typer(
     help="Simulate an interbank payment network under clearing policies.",
@@ -17,6 +17,8 @@ app.command("list")(simulating.list_names)
 app.command()(simulating.run)
 app.command()(simulating.compare)
 app.command()(solving.solve)
+app.command()(studying.sweep)
+app.command()(studying.stress)
 app.command()(solving.setup_range)
 app.command()(solving.reproduce)
 app.command()(data.check)

@@ -12,8 +12,10 @@ from scenarios.cli.options import (
     Out,
     PolicyNames,
     ScenarioName,
+    Scheduler,
     Seed,
     Settings,
+    Workers,
     listed,
 )
 
@@ -28,7 +30,7 @@ def list_names(as_json: AsJson = False) -> None:
     from scenarios.studies.saving import to_json
 
     groups = {"scenarios": dict(scenarios.built_in().itertuples(index=False, name=None))}
-    groups |= {group: summaries(group) for group in ("policies", "flows")}
+    groups |= {group: summaries(group) for group in ("policies", "flows", "behaviours")}
     if as_json:
         print(to_json(groups))
         return
@@ -48,6 +50,8 @@ def run(
     settings: Settings = None,
     out: Out = None,
     table_format: Format = "csv",
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Simulate a scenario under one policy."""
@@ -56,7 +60,14 @@ def run(
     with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
         result = scenarios.run(
-            loaded, policy, detail=False, out=out, format=table_format, progress=progress
+            loaded,
+            policy,
+            detail=False,
+            out=out,
+            format=table_format,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
     terminal.show(result, tables.show_result, as_json)
 
@@ -69,6 +80,8 @@ def compare(
     settings: Settings = None,
     out: Out = None,
     table_format: Format = "csv",
+    workers: Workers = 1,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest of several policies, on the same days."""
@@ -77,7 +90,13 @@ def compare(
     with terminal.working() as progress:
         loaded = load(scenario, days, seed, settings)
         result = scenarios.compare(
-            loaded, listed(policies), out=out, format=table_format, progress=progress
+            loaded,
+            listed(policies),
+            out=out,
+            format=table_format,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
         )
     terminal.show(result, tables.show_result, as_json)
 

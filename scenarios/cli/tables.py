@@ -28,7 +28,13 @@ LEFT_OUT = (
     "exact_nettings",
     "heuristic_nettings",
 )
-LEFT_OUT_IF_ZERO = ("unsettled_value", "unsettled_count", "credit_used", "credit_cost")
+LEFT_OUT_IF_ZERO = (
+    "rejected_value",
+    "unsettled_value",
+    "unsettled_count",
+    "credit_used",
+    "credit_cost",
+)
 
 
 def show_heading(scenario: Scenario, day_count: int) -> None:
@@ -69,6 +75,8 @@ def show_result(result: Result) -> None:
             "Means per day ± 95% intervals"
             + (", paired for differences." if len(labels) > 1 else ".")
         )
+    if result.unshocked:
+        say("Direct, knock-on and extra are less the same days without the shocks.")
     for label, note in result.notes.items():
         say(f"{label}: {note}")
     say(result.finding)

@@ -81,7 +81,7 @@ def settings(given: Sequence[str] | None) -> dict[str, Any]:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+def _progress_bar() -> Iterator[Callable[[float, float], None]]:
     """It appears once the work has taken a while, and only on a terminal."""
     console = Console(stderr=True)
     columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
@@ -100,7 +100,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def working() -> Iterator[Callable[[int, int], None]]:
+def working() -> Iterator[Callable[[float, float], None]]:
     """Turns bad input into one message and status 2. A plug-in's prints stay out of the results."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -110,6 +110,9 @@ def working() -> Iterator[Callable[[int, int], None]]:
             warnings.showwarning = lambda message, *_, **__: tell("Warning", str(message))
             with _progress_bar() as progress:
                 yield progress
+    except KeyboardInterrupt:
+        tell("Stopped", "a sweep or stress test with --out goes on from here if you run it again.")
+        raise typer.Exit(130) from None
     except InputError as error:
         if os.environ.get("NETSIM_TRACEBACK") == "1":
             raise

@@ -126,7 +126,7 @@ def _other_table(source: Any, settings: Mapping[str, Any] | None) -> Inspection 
             table: Any = inputs.open(kind, source, {})
         except MissingColumnsError:
             continue
-        if kind is EdgesFile and table.header_width > len(table.headers):
+        if kind is EdgesFile and table.ignored and "weight" not in table.headers:
             return None  # More likely payments, with a header that we do not know.
         inputs.set_aside([source] if isinstance(source, str) else [])
         files = {table.name: table.description}

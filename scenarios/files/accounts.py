@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from scenarios.files.layout import Layout
+from scenarios.files.layout import CURRENCY, Layout
 from scenarios.files.options import ReadOptions
 from scenarios.files.table import Table, TableSource
 from scenarios.messages import located
@@ -17,7 +17,7 @@ ACCOUNTS = Layout(
     {
         "bank": "bank, account, account id, id, participant, name",
         "owner": "owner",
-        "currency": "currency, ccy",
+        "currency": CURRENCY,
         **FIGURES,
     },
     required=["bank", "balance"],
@@ -40,4 +40,8 @@ class AccountsFile(Table):
             lambda row: f"{table['bank'][row]!r} is listed twice",
         )
         self.finish()
+        if self.ignored:
+            self.notes.append(
+                f"these columns are not read: {', '.join(self.ignored)} (read.columns)."
+            )
         self.rows = table[self.faults.good]

@@ -10,6 +10,7 @@ from netsim import InputError, suggestion
 
 MOST_TITLE_ROWS = 50
 
+CURRENCY = "currency, currency code, ccy, ccy code, curr, cur"
 PARTIES = {
     "sender": "sender, sender account, sending bank, sender bank, payer, debtor, from",
     "receiver": "receiver, recipient account, receiver account, receiving bank, receiver bank, "

@@ -1,9 +1,11 @@
 """When each payment was made, and which business day that belongs to."""
 
+import datetime
 import re
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from netsim import Clock, InputError
 from netsim.arrays import Indices, Ints
@@ -47,8 +49,31 @@ class Moments:
         if not self._kind and (not self.dates.are_calendar or (dated_apart and says_business)):
             self._kind = "business"
         self._kind = self._kind or (None if dated_apart else "calendar")
+        self._starts_on_the_eve = False
+        if (
+            dated_apart
+            and self.dates.are_calendar
+            and pc.any(pc.not_equal(times.dates, "")).as_py()
+        ):
+            self._order_by_timestamps(times, rows)
         if (times.offsets != NO_OFFSET).any():
             self._to_one_zone(times.offsets[rows])
+
+    def _order_by_timestamps(self, times: Times, rows: Indices) -> None:
+        """The date column names the business day, and a timestamp may lie a day before or after."""
+        table, stamps = self._table, times.dates.dictionary_encode()
+        own = read_dates(stamps.dictionary.to_pylist(), table.options.date_order).days[
+            stamps.indices.to_numpy()
+        ][rows]
+        # A spreadsheet gives a bare time a date around 1900.
+        apart = np.where(own > datetime.date(1905, 1, 1).toordinal(), own - self.days, 0)
+        table.faults.add(
+            abs(apart) > 1, lambda row: f"its timestamp is {abs(apart[row]):,} days from its date"
+        )
+        shift = apart * table.faults.good
+        self._starts_on_the_eve = bool((shift < 0).any())
+        self.ticks = self.ticks + DAY * (shift + self._starts_on_the_eve)
+        self._kind = "business"
 
     def span(self) -> tuple[int, int]:
         """The whole hour at which the day seems to open, and its last payment."""
@@ -58,6 +83,8 @@ class Moments:
             self.ticks.max(where=good, initial=0),
         )
         as_it_stands = int(first) // HOUR * HOUR, int(last)
+        if first >= DAY:  # The eve had only bad rows.
+            return as_it_stands[0] - DAY, as_it_stands[1] - DAY
         if last - first <= DAY // 2:
             return as_it_stands
         ticks, days = self.ticks[good], self.days[good]
@@ -75,6 +102,11 @@ class Moments:
 
     def place_in(self, clock: Clock) -> None:
         """Move what came after midnight to the end of its business day."""
+        if self._starts_on_the_eve and clock.close <= DAY:
+            self._table.faults.add(
+                self.ticks < DAY, lambda _: "its timestamp is of the day before its date (day.open)"
+            )
+            self.ticks = self.ticks - DAY
         if clock.close < DAY:
             return
         good = self._table.faults.good
@@ -133,7 +165,7 @@ class Moments:
 def times_of(table: Table, role: str, optional: bool = False) -> tuple[Ints, Times, Indices]:
     """Each row's ticks. Also the distinct times, and which of them each row has."""
     codes, written = table.columns[role].distinct()
-    times = read_times(written)
+    times = read_times(written, table.options.times)
     ticks = times.ticks.take(codes)
     if not optional:
         table.require(role)

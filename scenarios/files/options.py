@@ -32,7 +32,8 @@ class ReadOptions(Options):
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    times: Literal["hhmmss", "seconds"] | None = None
     dates: Literal["business", "calendar"] | None = None
     timezone: str | None = None
     currency: str | None = None

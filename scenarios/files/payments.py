@@ -11,7 +11,7 @@ from netsim import Clock, Network
 from netsim.arrays import Bools
 from netsim.model.clock import DAY, format_time
 from scenarios.files.cells.names import FORMULA_START
-from scenarios.files.layout import PARTIES, Layout
+from scenarios.files.layout import CURRENCY, PARTIES, Layout
 from scenarios.files.moments import Moments, times_of
 from scenarios.files.options import ReadOptions
 from scenarios.files.table import Table, TableSource
@@ -24,7 +24,7 @@ PAYMENTS = Layout(
         "time": "time, submitted, timestamp, datetime, submission time",
         **PARTIES,
         "amount": "amount, value",
-        "currency": "currency, ccy",
+        "currency": CURRENCY,
         "priority": "priority",
         "deadline": "deadline",
     },

@@ -1,5 +1,6 @@
 """A user's table, in any format: its columns by role, and the faults found in its rows."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,12 +26,13 @@ from scenarios.files.formats.frames import read_frame, read_parquet
 from scenarios.files.formats.text import decode, read_bytes, unpacked
 from scenarios.files.formats.workbook import read_workbook
 from scenarios.files.layout import Layout
-from scenarios.files.options import ReadOptions, check_limit
+from scenarios.files.options import NUMBER_ROLES, ReadOptions, check_limit
 from scenarios.messages import located
 
 TableSource = str | Path | pd.DataFrame
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DEBRIS = r"(?i)(#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)|(sub-?|grand )total)$"
 _TOTAL = r"(?i)^(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}$"
 
 
@@ -41,12 +43,24 @@ class Table:
         cells = _read(source, self.name, replace(layout, mapping=options.columns), options)
         self.facts, self.notes = cells.facts, cells.notes
         self.headers = {role: cells.header[place] for role, place in cells.places.items()}
-        self.header_width = len(cells.header)
+        self.ignored = [
+            name for at, name in enumerate(cells.header) if name and at not in cells.places.values()
+        ]
         self.currencies: Any = None
         """The sign or code beside each amount, if any has one."""
         self.columns = {role: Column(column) for role, column in cells.columns.items()}
         self.lines, self._typed, cells.columns = cells.lines, cells.typed, {}
         filled = ~np.all([column.empty for column in self.columns.values()], axis=0)
+        # Files that were joined repeat their header.
+        if (senders := self.columns.get("sender")) and senders.has(self.headers["sender"]):
+            rows = np.arange(len(filled))
+            filled &= ~np.all(
+                [
+                    self.columns[role].matches(rows, f"^{re.escape(self.headers[role])}$")
+                    for role in self.columns
+                ],
+                axis=0,
+            )
         if not filled.any():
             raise InputError(f"{self.name} has a header but no rows.")
         if not filled.all():
@@ -57,7 +71,10 @@ class Table:
         if cells.overlong:
             self.faults.add(
                 np.isin(self.lines, cells.overlong),
-                lambda _: "it has more cells than the header. Is there a comma in an amount?",
+                lambda _: (
+                    "it has more cells than the header, or than other rows. Is "
+                    "there a comma in an amount?"
+                ),
             )
 
     @property
@@ -65,6 +82,7 @@ class Table:
         """How it was read."""
         facts = {key: {"\t": "tab"}.get(text, text) for key, text in self.facts.items()}
         columns = {role: f"column {header!r}" for role, header in self.headers.items()}
+        columns |= {"not read": ", ".join(map(repr, self.ignored))} if self.ignored else {}
         return facts | columns | {"rows": f"{self.faults.good.sum():,}"}
 
     def cell(self, role: str, row: int) -> str:
@@ -85,6 +103,9 @@ class Table:
                 counts[name] += count
             columns.append((codes, cleaned))
             self.require(role)
+            self._refuse_debris(
+                role, np.array([bool(re.match(_DEBRIS, name)) for name in cleaned])[codes]
+            )
         spelling = names.spellings(counts, self.options.similar_names)
         if merged := sum(name != bank for name, bank in spelling.items()):
             self.notes.append(
@@ -136,6 +157,9 @@ class Table:
         if "currency" in self.columns:
             codes, written = self.columns["currency"].distinct()
             beside.append((codes, written.to_pylist()))
+        for role in self.headers.keys() & NUMBER_ROLES:
+            if match := re.search(r"[(\[]([A-Z]{3}|[$€£¥])[)\]]", self.headers[role]):
+                beside.append((np.zeros(len(self.lines), np.int8), [match[1]]))
         seen = sorted({mark for _, marks in beside for mark in marks if mark})
         wanted = self.options.currency
         if not wanted and not could_be_one(seen):
@@ -151,6 +175,9 @@ class Table:
 
     def finish(self) -> None:
         self.faults.check(may_set_aside=self.options.set_aside is not None)
+
+    def _refuse_debris(self, role: str, rows: Bools) -> None:
+        self.faults.add(rows, lambda row: f"{self.cell(role, row)} is a spreadsheet's, and no bank")
 
     def _numbers(self, role: str) -> Numbers:
         column = self.columns[role]

@@ -7,10 +7,12 @@ import pandas as pd
 
 import agents
 from netsim import InputError, Money, System
+from netsim.model.shocks import Cut
 from scenarios.files.accounts import AccountsFile
 from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
 from scenarios.spec.defaults import build_clock, build_costs
+from scenarios.spec.disruptions import build_behaviours, build_shocks
 from scenarios.spec.flows import configure_flows, opening_debts, prepare_flows
 from scenarios.spec.inputs import Inputs
 from scenarios.spec.liquidity import build_liquidity, build_settlement, level_assumption, matched
@@ -31,6 +33,7 @@ class Builder:
         self._spec, self._flows = spec, configure_flows(spec.flows)
         self.system = self._system()
         self.days = self._days()
+        self.inputs.check_currencies()
         self.assumptions[:0] = self.inputs.notes
 
     @property
@@ -83,7 +86,12 @@ class Builder:
             with located("settlement"):
                 parts["settlement"] = build_settlement(spec.settlement, clock)
         system = System(clock, network, costs, **parts)
-        return replace(system, flows=prepare_flows(spec.flows, flows, system))
+        shocks = build_shocks(spec.shocks, system)
+        if not spec.liquidity and any(isinstance(shock, Cut) for shock in shocks):
+            self.assumptions.append("Funds are unlimited, so a cut in them changes nothing.")
+        behaviours = build_behaviours(spec.behaviours, system)
+        flows = prepare_flows(spec.flows, flows, system)
+        return replace(system, flows=flows, shocks=shocks, behaviours=behaviours)
 
     def _replay(self, files: dict[int, PaymentsFile]) -> None:
         """Have each file's good rows stand as its flow. All files share one list of dates."""

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from netsim import InputError, NetsimWarning
+from scenarios.files.cells.currencies import could_be_one
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import write_whole
 from scenarios.files.table import Table, TableSource
@@ -38,6 +39,16 @@ class Inputs:
     @property
     def notes(self) -> list[str]:
         return [f"In {table.name}, {note}" for table in self.tables for note in table.notes]
+
+    def check_currencies(self) -> None:
+        stated = {
+            table.name: table.facts["currency"]
+            for table in self.tables
+            if "currency" in table.facts
+        }
+        if not could_be_one(stated.values()):
+            listed = " and ".join(f"{name} in {currency}" for name, currency in stated.items())
+            raise InputError(f"a scenario has one currency, but it has {listed}.")
 
     def set_aside(self, input_files: Collection[str]) -> pd.DataFrame:
         """Write out the bad rows, say how many there are, and return them."""

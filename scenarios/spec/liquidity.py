@@ -30,6 +30,8 @@ def build_liquidity(
 ) -> Liquidity:
     if not spec.given("accounts", "level", "balance", "credit_limit", "collateral"):
         raise InputError("say what funds the banks have: `accounts`, `level` or `balance`.")
+    if spec.cushion and spec.level is None:
+        raise InputError("`cushion` goes with `level`.")
     if accounts is not None:
         network.numbers(accounts["bank"])
         if missing := sorted(set(network.banks) - set(accounts["bank"])):
@@ -57,6 +59,7 @@ def build_liquidity(
         multilateral_limits=by_bank("multilateral_limit", np.inf),
         bilateral_limits=_bilateral_limits(spec, network),
         level=spec.level,
+        cushion=spec.cushion,
         credit_price=spec.credit_price,
     )
 

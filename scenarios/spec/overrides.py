@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,28 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text
+
+
+def parse_variations(given: Sequence[str]) -> dict[str, list[Any]]:
+    """Each is KEY=V1,V2,... or KEY=FROM..TO:STEP."""
+    found = {}
+    for key, equals, text in (each.partition("=") for each in given):
+        if not equals or not text or key in found:
+            raise InputError(f"--vary {key}: give each key once, as in costs.setup=4,8.")
+        if match := re.fullmatch(r"(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)(?::(\d*\.?\d+))?", text):
+            first, last, step = (Decimal(number or 1) for number in match.groups())
+            if not step or not 0 <= (last - first) / step <= 100_000:
+                raise InputError(
+                    f"--vary {key}: {text} is not a range that rises in up to 100,000 steps."
+                )
+            text = ",".join(f"{first + n * step:f}" for n in range(int((last - first) / step) + 1))
+        listed = parse_value(f"[{text}]")
+        found[key] = (
+            listed
+            if isinstance(listed, list)
+            else [parse_value(each.strip()) for each in text.split(",")]
+        )
+    return found
 
 
 def with_overrides(keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -43,10 +43,17 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "rtgs-with-netting": policies.RtgsWithNetting,
         "deferred-net": policies.DeferredNet,
     },
+    "behaviours": {
+        "at-once": agents.at_once,
+        "buffer": agents.Buffer,
+        "receipts": agents.Receipts,
+        "wary": agents.Wary,
+    },
     "netting": dict.fromkeys(NETTING_RULES),
     "collectors": {},
 }
 
+MODULE_PREFIX = "netsim_plugin_"
 SAVED_POLICY = ".npz"
 _IN_FILE = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?::(?P<options>.*))?", re.IGNORECASE)
 _NEXT_OPTION = re.compile(r"[,:](?=\s*[A-Za-z_][\w-]*\s*=)")
@@ -102,19 +109,19 @@ def split_references(text: str) -> list[str]:
 def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
     """What "NAME[:OPTIONS]" or "FILE.py:NAME[:OPTIONS]" refers to, and those options."""
     if match := _IN_FILE.fullmatch(reference):
-        return _from_file(Path(match["file"]), match["name"]), _options(match["options"] or "")
+        return _from_file(Path(match["file"]), match["name"]), parse_options(match["options"] or "")
     if group == "policies" and reference.endswith(SAVED_POLICY):
         return policies.SolvedPolicy.load(reference), {}
     name, _, options = reference.partition(":")
     if name in BUILT_IN[group]:
-        return BUILT_IN[group][name], _options(options)
+        return BUILT_IN[group][name], parse_options(options)
     if "," in name:
         raise InputError("name one here. To run several policies, use `compare`.")
     if name not in (known := names(group)):
         hint = "Add :NAME." if name.endswith(".py") else suggestion(name, known)
         raise InputError(f"unknown name {name!r}. {hint} One of your own is FILE.py:NAME.")
     try:
-        return known[name].load(), _options(options)
+        return known[name].load(), parse_options(options)
     except Exception as error:
         raise blame(f"loading {known[name].value}", error) from error
 
@@ -175,7 +182,7 @@ def _check_options(plugin: Any, options: Mapping[str, Any], *first: Any) -> None
         raise InputError(f"{short_name(plugin)}{signature}: {error}.") from None
 
 
-def _options(text: str) -> dict[str, Any]:
+def parse_options(text: str) -> dict[str, Any]:
     options = {}
     for option in filter(None, _NEXT_OPTION.split(text)):
         key, equals, written = (part.strip() for part in option.partition("="))
@@ -197,7 +204,7 @@ def _from_file(path: Path, name: str) -> Any:
     source = read_bytes(path)
     # A name of our own making lets the file be called anything, even agents.py. It takes in the
     # source, so that a notebook sees edits.
-    key = "netsim_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
+    key = MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
     if key not in sys.modules:
         module = sys.modules[key] = ModuleType(key)
         module.__file__ = str(path)

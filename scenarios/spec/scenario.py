@@ -1,5 +1,6 @@
 """A scenario, checked and ready to run."""
 
+import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -105,7 +106,7 @@ def find_collector(given: Any) -> Callable[[], Collector]:
 def _build(source: Source) -> Scenario:
     spec = ScenarioSpec.model_validate(source.keys)
     built = Builder(spec)
-    clock, name = built.system.clock, spec.name or source.name.removesuffix(".toml")
+    clock, name = built.system.clock, spec.name or re.sub(r"(?i)\.toml$", "", source.name)
     policies = spec.policies or []
     labels = [source.labels] if isinstance(source.labels, str) else source.labels
     settled = {

@@ -1,10 +1,8 @@
 """The keys of a scenario file."""
 
-import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BeforeValidator,
     ConfigDict,
     Field,
     NonNegativeFloat,
@@ -13,21 +11,18 @@ from pydantic import (
 )
 
 from netsim import OneOrMore, Options
+from netsim.options import ClockTime
 
 SCENARIO_FORMAT = 1
 MAX_DAYS = 10_000_000
 
-# TOML reads an unquoted 08:00:00 as a time.
-Time = Annotated[
-    str, BeforeValidator(lambda given: str(given) if isinstance(given, datetime.time) else given)
-]
 Read = Annotated[dict[str, Any], Field(default_factory=dict)]
 """Checked as `ReadOptions`, once a table's own have been laid over the scenario's."""
 
 
 class DaySpec(Options):
-    open: Time | None = None
-    close: Time | None = None
+    open: ClockTime | None = None
+    close: ClockTime | None = None
     periods: int | None = None
     period: str | None = None
 
@@ -65,20 +60,30 @@ class NetworkSpec(Options):
         return self
 
 
-class FlowSpec(Options):
-    """Any further key is an option of the flow's kind."""
+class PluginSpec(Options):
+    """Any further key is an option of its kind."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Any]
 
     kind: Any
-    name: str | None = None
-    banks: Literal["each"] | Annotated[OneOrMore[str], Field(min_length=1)] | None = None
-    independent: bool = False
 
     @property
     def options(self) -> dict[str, Any]:
         return self.__pydantic_extra__
+
+
+SomeBanks = Annotated[OneOrMore[str], Field(min_length=1)]
+
+
+class FlowSpec(PluginSpec):
+    name: str | None = None
+    banks: Literal["each"] | SomeBanks | None = None
+    independent: bool = False
+
+
+class BehaviourSpec(PluginSpec):
+    banks: SomeBanks | None = None
 
 
 class FileFlow(Options):
@@ -106,6 +111,7 @@ class LiquiditySpec(Options):
     accounts: Any = None
     read: Read
     level: float | None = Field(default=None, ge=0, le=1)
+    cushion: float = Field(default=0, ge=0, le=1)
     balance: ByBank = None
     credit_limit: ByBank = None
     collateral: ByBank = None
@@ -134,6 +140,8 @@ class ScenarioSpec(Options):
     liquidity: LiquiditySpec | None = None
     settlement: dict[str, Any] | None = None
     """Checked as `netsim.Settlement`, once a user's netting rule has been found."""
+    shocks: OneOrMore[dict[str, Any]] = Field(default_factory=list)
+    behaviours: OneOrMore[BehaviourSpec] = Field(default_factory=list)
     flows: list[FlowSpec] = Field(default_factory=list)
 
     @model_validator(mode="before")

@@ -49,7 +49,7 @@ def open_source(given: str | Path | Mapping[str, Any] | pd.DataFrame) -> Source:
             f"a scenario is a name, a path, a dict or a DataFrame, not a {type(given).__name__}."
         )
     path = Path(given).expanduser()
-    if not path.suffix and not path.is_file():
+    if not path.suffix and not path.exists():
         hint = suggestion(str(given), _built_in_names())
         raise InputError(f"{str(given)!r} is neither a built-in scenario nor a file. {hint}")
     if path.suffix.lower() not in (".toml", ".json"):

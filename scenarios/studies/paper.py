@@ -9,13 +9,14 @@ import pandas as pd
 from netsim import Estimate, Forecast
 from policies import Optimal
 from scenarios.files.output import check_writable
+from scenarios.running.workers import Progress
 from scenarios.spec.scenario import load
 from scenarios.spec.sources import BUILT_IN
-from scenarios.studies.comparison import Progress, compare
+from scenarios.studies.comparison import compare
 from scenarios.studies.saving import records, save
 from scenarios.studies.setup_range import setup_range
 
-DEFAULT_DAYS = 200
+DEFAULT_DAYS = 10_000
 SETTING = ["process", "setup", "liquidity"]
 TABLE_5 = ["total_cost", "liquidity_cost", "clearing_cost"]
 TABLE_6 = ["clearing_time", "max_debt", "backlog_bank_1"]

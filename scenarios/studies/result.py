@@ -11,10 +11,12 @@ import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
 from scenarios.files.output import check_format, check_writable
+from scenarios.running.contenders import Contender
+from scenarios.running.outcome import Outcome
+from scenarios.running.store import STUDY_FILE
 from scenarios.spec.paths import input_files
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.bcbs248 import monitoring_figures
-from scenarios.studies.outcome import Outcome
 from scenarios.studies.saving import as_json, save
 from scenarios.wording import figure, finding
 
@@ -25,9 +27,17 @@ ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balan
 class Result:
     """Its tables are pandas DataFrames with a `policy` column or index."""
 
-    def __init__(self, scenario: Scenario, outcomes: Sequence[Outcome]) -> None:
-        self.scenario = scenario
-        self._outcomes = {outcome.label: outcome for outcome in outcomes}
+    def __init__(
+        self, scenario: Scenario, contenders: Sequence[Contender], outcomes: Sequence[Outcome]
+    ) -> None:
+        self.scenario, self._contenders = scenario, contenders
+        self._outcomes = dict(zip((each.label for each in contenders), outcomes, strict=True))
+
+    @cached_property
+    def unshocked(self) -> "Result | None":
+        """Of the same days without the scenario's shocks, if it has any."""
+        calm = [outcome.unshocked for outcome in self._all if outcome.unshocked]
+        return Result(self.scenario, self._contenders, calm) if calm else None
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -110,14 +120,21 @@ class Result:
     def finding(self) -> str:
         """The result in a sentence, with its uncertainty."""
         extra = {label: self.difference(label, self.cheapest) for label in self._costs}
-        unsettled = self.summary["unsettled_value"][self.cheapest]
-        caveat = f" It leaves {figure(unsettled)} a day unsettled, which its cost does not price."
-        return finding(self._costs, extra) + caveat * bool(unsettled)
+        unpaid = self.summary.loc[:, ["unsettled_value", "rejected_value"]].sum(axis=1)[
+            self.cheapest
+        ]
+        caveat = f" It leaves {figure(unpaid)} a day unpaid, which its cost does not price."
+        return finding(self._costs, extra) + caveat * bool(unpaid)
 
     @property
     def notes(self) -> dict[str, str]:
-        """By policy: the schedule that it chose, and whether it was prepared in sample."""
-        return {outcome.label: outcome.note for outcome in self._all if outcome.note}
+        """By policy: the schedule that it chose, what its figures rest on, and who failed."""
+        banks = self.scenario.system.network.banks
+        notes = {
+            label: "; ".join(filter(None, [o.note, _who_failed(o, banks)]))
+            for label, o in self._outcomes.items()
+        }
+        return {label: note for label, note in notes.items() if note}
 
     def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
         """`policy` less `other`, paired day by day."""
@@ -146,19 +163,23 @@ class Result:
             "scenario": scenario.name,
             "seed": scenario.seed,
             "days": scenario.days,
-            "policies": {outcome.label: self._measures(outcome) for outcome in self._all},
+            "policies": {label: self._measures(label) for label in self._outcomes},
+            **({"unshocked": self.unshocked.to_dict()["policies"]} if self.unshocked else {}),
             "cheapest": self.cheapest,
             "differences": {p: as_json(self.difference(p, self.cheapest)) for p in self._outcomes},
             "notes": self.notes,
             "rows_set_aside": len(scenario.set_aside),
             "assumptions": list(scenario.assumptions),
-            "warnings": list(dict.fromkeys(w for outcome in self._all for w in outcome.warnings)),
+            "warnings": sorted({message for outcome in self._all for message in outcome.warnings}),
         }
 
     def save(self, folder: str | Path, format: str = "csv") -> None:
         """Write summary.json, and each table as CSV or Parquet. Needs `detail`."""
-        definition = {**self.scenario.definition, "policies": [o.reference for o in self._all]}
-        names = dict.fromkeys(["periods", *(name for o in self._all for name in o.tables)])
+        definition = {
+            **self.scenario.definition,
+            "policies": [c.reference for c in self._contenders],
+        }
+        names = dict.fromkeys(["periods", *sorted({name for o in self._all for name in o.tables})])
         tables = {"days": self.days, "banks": self.banks} | {
             name: self.table(name) for name in names
         }
@@ -166,6 +187,8 @@ class Result:
             tables["bcbs248"] = self.bcbs248
         if self.scenario.owners:
             tables["owners"] = self.owners
+        if self.unshocked:
+            tables["unshocked_days"] = self.unshocked.days
         if len(self._outcomes) == 1:
             tables = {name: table.drop(columns="policy") for name, table in tables.items()}
         if len(self.scenario.set_aside):
@@ -178,8 +201,10 @@ class Result:
     @cached_property
     def _costs(self) -> dict[str, Estimate]:
         """Of the policies. A reference cannot win, unless it stands alone."""
-        policies = [outcome for outcome in self._all if not outcome.foresees] or self._all
-        return {o.label: Estimate.of(o.measures["total_cost"]) for o in policies}
+        labels = [each.label for each in self._contenders if not each.foresees] or self._outcomes
+        return {
+            label: Estimate.of(self._outcomes[label].measures["total_cost"]) for label in labels
+        }
 
     @property
     def _all(self) -> list[Outcome]:
@@ -203,7 +228,8 @@ class Result:
         stacked.insert(0, "policy", pd.Series(labels))
         return stacked
 
-    def _measures(self, outcome: Outcome) -> dict[str, Any]:
+    def _measures(self, label: str) -> dict[str, Any]:
+        outcome = self._outcomes[label]
         banks = {
             bank: {n: as_json(Estimate.of(v[:, number])) for n, v in outcome.bank_measures.items()}
             for number, bank in enumerate(self.scenario.system.network.banks)
@@ -211,9 +237,7 @@ class Result:
         found: dict[str, Any] = {n: as_json(Estimate.of(v)) for n, v in outcome.measures.items()}
         found["banks"] = banks
         if self.scenario.owners:
-            own = self.owners[self.owners["policy"] == outcome.label].drop(
-                columns=["policy", "date"]
-            )
+            own = self.owners[self.owners["policy"] == label].drop(columns=["policy", "date"])
             found["owners"] = {
                 owner: {name: as_json(Estimate.of(days[name])) for name in days.columns[1:]}
                 for owner, days in own.groupby("owner", sort=False)
@@ -221,8 +245,26 @@ class Result:
         return found
 
 
+def _who_failed(outcome: Outcome, banks: Sequence[str]) -> str:
+    if "failure_round" not in outcome.bank_measures:
+        return ""
+    rounds = np.nan_to_num(outcome.bank_measures["failure_round"])
+    often = (rounds > 0).mean(axis=0)
+    hit = sorted(np.flatnonzero(often).tolist(), key=lambda bank: (-often[bank], rounds[0, bank]))
+    told = [
+        f"{banks[bank]} in round {rounds[0, bank]:.0f}"
+        if len(rounds) == 1
+        else f"{banks[bank]} on {often[bank]:.0%} of days"
+        for bank in hit[:8]
+    ]
+    more = f" and {len(hit) - len(told):,} more" * (len(hit) > len(told))
+    return f"failed in turn: {', '.join(told)}{more}" if hit else "no bank failed in turn"
+
+
 def check_out(folder: Path, scenario: Scenario, table_format: str) -> None:
     """Refuse before the run what `save` would refuse after it."""
     check_format(table_format)
+    if (folder / STUDY_FILE).exists():
+        raise InputError(f"{folder} holds a sweep or a stress test. Choose another folder.")
     names = ["summary.json", *(f"{name}.{table_format}" for name in TABLES)]
     check_writable(folder, names, input_files(scenario.definition))

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -29,12 +30,28 @@ def save(
     inputs = input_files(definition or {})
     if definition is not None:
         whole |= {"definition": definition, "inputs": checksums(inputs)}
+    writers: dict[str, Callable[[Path], None]] = {
+        f"{name}.{table_format}": partial(write_table, table) for name, table in tables.items()
+    }
+    whole["files"] = [*writers, *(others or {})]
+    stale = _earlier_files(Path(folder)) - set(whole["files"])
     with staged(Path(folder), inputs) as stage:
-        for name, table in tables.items():
-            write_table(table, stage / f"{name}.{table_format}")
-        (stage / "summary.json").write_bytes(f"{to_json(whole)}\n".encode())
-        for name, write in (others or {}).items():
+        for name, write in {**writers, **(others or {})}.items():
             write(stage / name)
+        (stage / "summary.json").write_bytes(f"{to_json(whole)}\n".encode())
+    # An earlier run's table would pass for this one's. Its saved policy would not, and stays.
+    for path in (Path(folder, name) for name in stale if name.endswith((".csv", ".parquet"))):
+        if str(path.resolve()) not in inputs:
+            path.unlink(missing_ok=True)
+
+
+def _earlier_files(folder: Path) -> set[str]:
+    try:
+        return {
+            Path(name).name for name in json.loads((folder / "summary.json").read_bytes())["files"]
+        }
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
 
 
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:

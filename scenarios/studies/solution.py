@@ -12,8 +12,9 @@ from netsim import Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
 from scenarios.files.output import check_writable
 from scenarios.messages import located
+from scenarios.running.cell import one_thread
+from scenarios.running.workers import Progress
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
-from scenarios.studies.comparison import Progress
 from scenarios.studies.saving import as_json, save
 from scenarios.wording import estimate
 
@@ -96,7 +97,7 @@ def solve(
         raise InputError(f"days: got {days}, but it should be 1 or more.")
     if out is not None:
         check_writable(Path(out), [])
-    with located(loaded.name):
+    with located(loaded.name), one_thread():
         options = Optimal.model_validate({"method": method, "step": step, "max_debt": max_debt})
         solver = options.solve(
             Forecast(loaded.system, loaded.seed, range(len(loaded.system.dates)))

@@ -276,3 +276,11 @@ def test_true_and_false_are_options_but_no_numbers(netsim, write):
     write("own.py", "def rule(state, on=True):\n    return bool(on)\n")
     assert scenarios.run("paper-1", "own.py:rule:on=False", days=1).summary["clearings"].item() == 0
     assert "true or false" in netsim("run paper-1 --set costs.setup=true", status=2).stderr
+
+
+def test_an_earlier_runs_tables_do_not_linger(netsim, write):
+    netsim("run gridlock --out out")
+    write("out/mine.csv", "kept")
+    netsim("run paper-1 --days 1 --out out")
+    assert not Path("out/throughput.csv").exists()
+    assert Path("out/mine.csv").exists()

@@ -65,6 +65,8 @@ FORMS = {
     "gzipped": gzip.compress(CLEAN.replace(",", "\t").encode()),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
+    "a repeated header": CLEAN.replace("\n3,", f"\n{','.join(HEADER)}\n3,"),
+    "a dash for no cents": with_columns(amount=["1234567.5", "0.25", "Fr. 1'000.-"]),
     "tabs": with_columns("\t"),
     "pipes": with_columns("|"),
     "sep= line": "sep=~\n" + with_columns("~"),
@@ -191,6 +193,20 @@ def test_other_code_pages_are_found_and_stated(write, name, code_page):
 
 
 AMBIGUOUS = [
+    (
+        with_columns(date=["26-03-02", "26-03-02", "26-03-03"]),
+        "year first or last",
+        {"date_order": "year-first"},
+        0,
+        "2026-03-02",
+    ),
+    (
+        with_columns(time=["30000", "32400", "45000"]),
+        "read.times",
+        {"times": "seconds"},
+        1,
+        "08:20:00",
+    ),
     (
         with_columns(amount=["1.234", "5", "1.000"]),
         "'1.234' is 1.234 .* 1234 .*read.decimal",
@@ -342,6 +358,12 @@ def test_bad_rows_set_aside_are_counted_and_written_out_whole(netsim, write):
     ("content", "cause"),
     [
         ("", "empty"),
+        (CLEAN.replace("1E5", "#N/A"), "line 3: '#N/A' is a spreadsheet's"),
+        ("time,from,to,value,note\n08:00,A,B,5\n09:00,A,B,1,234.50", "line 3: it has more cells"),
+        (
+            with_columns(time=["2026-03-09 08:00", "09:00", "09:00"]),
+            "line 2: its timestamp is 7 days",
+        ),
         (CLEAN.splitlines()[0], "no rows"),
         (CLEAN.replace("007,NA", '"007,NA'), "line 2 has a stray quote"),
         (CLEAN.encode().replace(b"NA,1E5", b"N\xff,1E5"), "line 3 is not utf-8"),
@@ -491,3 +513,28 @@ def test_files_past_a_limit_are_refused_before_they_are_held(write, monkeypatch)
     ):
         with pytest.raises(InputError, match="which is the limit"):
             scenarios.load(source)
+
+
+def test_a_business_day_may_open_on_its_eve(write):
+    stamps = ["2026-03-03 17:00", "2026-03-02 19:00", "2026-03-03 09:00"]
+    write("day.csv", with_columns(date=["2026-03-03"] * 3, time=stamps))
+    assert scenarios.run("day.csv", "rtgs").payments["id"].tolist() == ["2", "3", "1"]
+
+
+def test_midnight_in_a_workbook_is_a_time(write):
+    stamps = [datetime.datetime(2026, 3, 2, 23), datetime.datetime(2026, 3, 3)]
+    workbook(
+        "day.xlsx",
+        Sheet=[["time", "from", "to", "value"], *([stamp, "A", "B", 1] for stamp in stamps)],
+    )
+    assert [row[:2] for row in read("day.xlsx")] == [
+        ("2026-03-02", "1 days 00:00:00"),
+        ("2026-03-02", "23:00:00"),
+    ]
+
+
+def test_payments_and_accounts_share_one_currency(write):
+    write("day.csv", "time,from,to,value\n08:00,A,B,$5")
+    write("accounts.csv", "bank,balance\nA,€9\nB,€0")
+    with pytest.raises(InputError, match="one currency"):
+        scenarios.load("day.csv", set={"liquidity.accounts": "accounts.csv"})

@@ -63,7 +63,7 @@ def test_funds_and_limits_decide_what_settles(write, accounts, settings, value):
             {"settlement__netting": "maxvalue"},
             "Did you mean 'max-value'",
         ),
-        ("bank,balance\nA,1\nB,1\n", {"settlement__offsetting": True}, "needs on_arrival"),
+        ("bank,balance (EUR)\nA,1\nB,1\n", {"read__currency": "USD"}, "not in USD"),
         (
             "bank,balance\nA,1\nB,1\n",
             {"settlement__throughput_targets": {"20:00": 1}},

@@ -51,6 +51,9 @@ class Column:
         encoded = self._values.dictionary_encode().combine_chunks()
         return encoded.indices.to_numpy(), encoded.dictionary
 
+    def has(self, text: str) -> bool:
+        return bool(self.is_text and pc.any(pc.equal(self._values, text)).as_py())
+
     def only(self, rows: Bools) -> "Column":
         kept = self.cells.filter(rows)
         return Column(kept if self._codes is None else kept.dictionary_encode())

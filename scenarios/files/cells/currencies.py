@@ -16,6 +16,7 @@ _CODES = {
     "HK$": "HKD",
     "ZŁ": "PLN",
     "KČ": "CZK",
+    "RS": "INR",
     "FT": "HUF",
     "FR": "CHF",
     "$": "USD CAD AUD NZD SGD HKD MXN CLP ARS COP",

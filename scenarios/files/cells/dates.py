@@ -63,7 +63,20 @@ def _order(cells: Sequence[str]) -> str:
         raise InputError(
             f"the date {unsure[0]!r} can be read with the day or the month first. {mend}"
         )
-    return "month-first" if month_first else "day-first"
+    order = "month-first" if month_first else "day-first"
+    if found and all(len(match[4]) == 2 and match[2] != "." for match in found):
+        as_found, year_first = (
+            [_calendar_day(match[0], each) for match in found] for each in (order, "year-first")
+        )
+        closer = np.ptp(year_first) < np.ptp(as_found) or (
+            len(found) == 1 and year_first > as_found
+        )
+        if NO_DATE not in year_first and closer:
+            raise InputError(
+                f"the date {found[0][0]!r} can be read with the year first or last. Say which with "
+                f"--set read.date_order=year-first or {order}."
+            )
+    return order
 
 
 def _calendar_day(cell: str, order: str) -> int:
@@ -75,6 +88,8 @@ def _calendar_day(cell: str, order: str) -> int:
         year, month, day = int(match[4]), int(match[3]), int(match[1])
         if order == "month-first":
             month, day = day, month
+        elif order == "year-first":
+            year, day = day, year
     elif (match := _NAMED.fullmatch(cell)) and match[2] in _MONTHS:
         year, month, day = (
             int(match[4]),

@@ -10,7 +10,7 @@ from netsim.arrays import Bools, Floats
 
 # These can be read in one way only. 1.234 is left out.
 _PLAIN = r"^(\d+(\.\d{1,2}|\.\d{4,})?|(0|\d{4,})\.\d{3})$"
-_CURRENCY = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Fr\.?|Ft"
+_CURRENCY = r"[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Fr\.?|Ft|Rs\.?"
 _SIGNED = (
     rf"^(?P<sign>[-+(]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)(?P<digits>[\d.,].*?)"
     rf" ?(?P<after>{_CURRENCY})?(?P<end>[-)]?)$"
@@ -51,6 +51,7 @@ def read_numbers(text: Any, typed: Bools) -> Numbers:
         return Numbers(with_point, with_comma, None)
 
     rest = pc.replace_substring(pc.utf8_normalize(text.filter(~plain), "NFKC"), "−", "-")  # noqa: RUF001
+    rest = pc.replace_substring_regex(rest, r"(\d)[.,][-\x{2013}]+($| )", r"\1\2")  # 500.- is 500.
     parts = pc.extract_regex(rest, _SIGNED)
     sign, before, inner, digits, after, end = (
         pc.struct_field(parts, [n]).fill_null("") for n in range(6)

@@ -1,12 +1,14 @@
 """Times of day, alone or in timestamps."""
 
 import re
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from netsim import InputError
 from netsim.arrays import Ints
 from netsim.model.clock import DAY, HOUR, MINUTE, SECOND
 
@@ -17,7 +19,7 @@ _ZONE = r"\s*(?P<zone>Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>
 _CLOCK = re.compile(
     r"(?:(?P<date>.*?[^\s,])(?:T|,?\s+))??(?P<hour>\d\d?)"
     r"(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
-    r"|\.(?P<dotted>[0-5]\d\.[0-5]\d)|(?=\s*[ap]))"
+    r"|\.(?P<dotted>[0-5]\d\.[0-5]\d(?:\.\d+)?)|(?=\s*[ap]))"
     rf"\s*(?:(?P<half>[ap])\.?\s?m\.?)?{_ZONE}",
     re.IGNORECASE,
 )
@@ -35,8 +37,8 @@ class Times(NamedTuple):
     """The text of each timestamp's date, or ""."""
 
 
-def read_times(text: Any) -> Times:
-    """From an Arrow array of distinct values."""
+def read_times(text: Any, numbers_are: str | None) -> Times:
+    """From an Arrow array of distinct values. A bare number is "hhmmss" or "seconds"."""
     ticks, offsets = np.full((2, len(text)), UNREADABLE)
     stamped = pc.match_substring_regex(text, rf"^\d{{4}}-\d\d-\d\d[T ]{_ISO_CLOCK}")
     clock = pc.if_else(stamped, pc.utf8_slice_codeunits(text, 11), text)
@@ -58,7 +60,21 @@ def read_times(text: Any) -> Times:
     width = (
         0 if in_days or max(whole_numbers, default=0) < 3 else 6 if max(whole_numbers) > 4 else 4
     )
-    found = [_read(cell, width) for cell in rest]
+    found = [
+        _read_seconds(cell) if numbers_are == "seconds" else _read(cell, width) for cell in rest
+    ]
+    if (
+        numbers_are is None
+        and all(
+            re.fullmatch(r"[1-7]\d{4}|8[0-5]\d{3}|\d{10}(\.\d+)?", cell) for cell in rest if cell
+        )
+        and any(rest)
+        and not usual.any()
+    ):
+        raise InputError(
+            f"the time {max(rest)!r} could be a count of seconds, or hours, minutes and seconds. "
+            "Say which with --set read.times=seconds or hhmmss."
+        )
     ticks[~usual], offsets[~usual] = (
         [time for time, _, _ in found],
         [offset for _, offset, _ in found],
@@ -68,6 +84,16 @@ def read_times(text: Any) -> Times:
         offsets,
         pc.replace_with_mask(dates, ~usual, pa.array([d for *_, d in found], dates.type)),
     )
+
+
+def _read_seconds(cell: str) -> tuple[int, int, str]:
+    """Since midnight, or if there are many, since 1970 in UTC."""
+    if not re.fullmatch(r"\d{1,10}([.,]\d+)?", cell):
+        return _read(cell, 0)
+    ticks = round(Decimal(cell.replace(",", ".")) * SECOND)
+    if ticks < 2 * DAY:
+        return ticks, NO_OFFSET, ""
+    return ticks % DAY, 0, str(np.datetime64(ticks // DAY, "D"))
 
 
 def _read(cell: str, width: int) -> tuple[int, int, str]:

@@ -23,6 +23,7 @@ from scenarios.files.options import MAX_ROWS, NUMBER_ROLES, check_limit
 
 DELIMITERS = ",;\t|"
 ROWS_AT_ONCE = 100_000
+_SPLIT_AMOUNT = re.compile(r"\d{1,3},\d{3}(\.\d+)?")
 
 
 def read_delimited(load: Callable[[], Text], layout: Layout, decimal: str | None) -> Cells:
@@ -147,6 +148,12 @@ def _read_irregular(
     while part := list(islice(rows, ROWS_AT_ONCE)):
         lines.extend(line for line, _ in part)
         overlong += [line for line, row in part if "".join(row[len(header) :]).strip()]
+        # Where rows leave off a last column, 1,234.50 without quotes makes a row of full width.
+        at = places.get("amount", len(header))
+        if any(0 < len(row) < len(header) for _, row in part):
+            overlong += [
+                line for line, row in part if _SPLIT_AMOUNT.fullmatch(",".join(row[at : at + 2]))
+            ]
         for role, place in places.items():
             cells = [row[place] if place < len(row) else "" for _, row in part]
             chunks[role].append(pa.array(cells, pa.string()))

@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+import datetime
 import re
 import zipfile
 import zlib
@@ -46,7 +47,7 @@ def read_workbook(path: Path, layout: Layout, sheet: str | None) -> Cells:
         everything = sheets[name].to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise InputError(
-            f"it is not a workbook that can be opened ({error}). Save it again."
+            f"it is not a workbook that can be opened ({error}). Save it again, or unzip it."
         ) from None
 
     def whole_rows(lines: Indices) -> list[list[str]]:
@@ -57,7 +58,10 @@ def read_workbook(path: Path, layout: Layout, sheet: str | None) -> Cells:
     facts = {"format": "workbook", "sheet": name, "header": f"row {number + 1}"}
     cells = Cells(facts, header, places, {}, np.arange(len(rows)) + number + 2, whole_rows)
     for role, place in places.items():
-        cells.columns[role], cells.typed[role] = mixed_column([row[place] for row in rows])
+        column = [row[place] for row in rows]
+        if any(isinstance(cell, datetime.datetime) for cell in column):  # Midnight comes as a date.
+            column = [f"{cell} 00:00" if type(cell) is datetime.date else cell for cell in column]
+        cells.columns[role], cells.typed[role] = mixed_column(column)
     return cells
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from netsim import Forecast, InputError, Options, Policy, System
+from netsim import Forecast, InputError, Options, Policy, Settlement, System
 from policies import Hindsight
 from scenarios.messages import located
 from scenarios.spec import plugins
@@ -15,8 +15,7 @@ from scenarios.spec.scenario import Scenario
 Policies = str | Sequence[Any] | Mapping[str, Any]
 """Names, functions and objects; by label if in a dict. Text may list names between commas."""
 
-# Recorded days are dealt into this many groups at most, and each is forecast from the others.
-MAX_FOLDS = 5
+DEFAULT_POLICIES = ("rtgs", "end-of-day", "fluid", "optimal")
 DESIGNS = ("plain-rtgs", "rtgs-with-netting", "deferred-net")
 
 
@@ -26,8 +25,17 @@ class Contender:
     reference: Any
     """What a summary records, so that the run can be repeated."""
     plugin: Any
-    system: System
-    """The scenario's, with the settlement rules of a design."""
+    settlement: Settlement | None
+    """The rules of a design, in place of the scenario's."""
+
+    def on(self, system: System) -> System:
+        return replace(system, settlement=self.settlement) if self.settlement else system
+
+    @property
+    def may_be_vectorized(self) -> bool:
+        """Before it is prepared, when only the built-in ones are known to turn out so."""
+        is_ours = type(self.plugin) in plugins.BUILT_IN["policies"].values() and not self.foresees
+        return is_ours or getattr(self.plugin, "vectorized", False)
 
     @property
     def foresees(self) -> bool:
@@ -40,49 +48,38 @@ class Contender:
             return policy
 
 
-def contenders(
-    policies: Policies | None, scenario: Scenario, default: Sequence[str]
-) -> list[Contender]:
-    chosen: Any = (scenario.policies or default) if policies is None else policies
-    if isinstance(chosen, str):
-        chosen = plugins.split_references(chosen)
+def references(policies: Policies | None) -> dict[str, Any]:
+    """What each label stands for, with any file's path absolute."""
+    chosen: Any = plugins.split_references(policies) if isinstance(policies, str) else policies
     if not isinstance(chosen, Sequence | Mapping):
-        chosen = [chosen]
-    pairs = chosen.items() if isinstance(chosen, Mapping) else [(_label(p), p) for p in chosen]
-    found: dict[str, Contender] = {}
-    for pair in pairs:
+        chosen = [] if chosen is None else [chosen]
+    found = {}
+    for pair in chosen.items() if isinstance(chosen, Mapping) else [(_label(p), p) for p in chosen]:
         for label, given in zip(DESIGNS, DESIGNS, strict=True) if pair[1] == "designs" else [pair]:
             if label in found:
                 raise InputError(f"two policies are called {label!r}. List each once.")
-            reference = plugins.anchored(
+            found[label] = plugins.anchored(
                 str(given) if isinstance(given, Path) else given, Path.cwd()
             )
-            with located(f"policy {label!r}"):
-                plugin = plugins.made(reference, "policies")
-                found[label] = Contender(label, reference, plugin, _system_for(plugin, scenario))
+    return found
+
+
+def contenders(
+    policies: Policies | None, scenario: Scenario, default: Sequence[str]
+) -> list[Contender]:
+    found = []
+    for label, reference in references(
+        (scenario.policies or default) if policies is None else policies
+    ).items():
+        with located(f"policy {label!r}"):
+            plugin, settlement = plugins.made(reference, "policies"), None
+            if (rules := getattr(plugin, "settlement", None)) is not None:
+                keys = {**(scenario.definition.get("settlement") or {}), **rules}
+                settlement = build_settlement(keys, scenario.system.clock)
+            found.append(Contender(label, reference, plugin, settlement))
     if not found:
         raise InputError("no policy was named. Give at least one, such as fluid.")
-    return list(found.values())
-
-
-def _system_for(plugin: Any, scenario: Scenario) -> System:
-    if (rules := getattr(plugin, "settlement", None)) is None:
-        return scenario.system
-    keys = {**(scenario.definition.get("settlement") or {}), **rules}
-    return replace(scenario.system, settlement=build_settlement(keys, scenario.system.clock))
-
-
-def folds(scenario: Scenario) -> list[tuple[range, Forecast]]:
-    """Groups of days, each with the forecast that its policies are prepared from."""
-    recorded = len(scenario.system.dates)
-    count = max(1, min(recorded, MAX_FOLDS))
-    return [
-        (
-            range(fold, scenario.days, count),
-            Forecast(scenario.system, scenario.seed, judged_days=range(fold, recorded, count)),
-        )
-        for fold in range(min(count, scenario.days))
-    ]
+    return found
 
 
 def _label(policy: Any) -> str:

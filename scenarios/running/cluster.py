@@ -1,0 +1,61 @@
+"""Tasks on a Dask cluster."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
+
+from netsim import InputError
+from scenarios.running.cell import Task
+from scenarios.running.outcome import Outcome
+from scenarios.running.parcel import Bench, Parcel
+
+SECONDS_TO_CONNECT = 10
+
+
+class _Delivery(WorkerPlugin):  # type: ignore[misc]
+    """The scheduler hands it once to every worker, also to one that joins or restarts later."""
+
+    def __init__(self, parcel: Parcel) -> None:
+        self.parcel = parcel
+
+    def setup(self, worker: Any) -> None:
+        self.bench = Bench(self.parcel)
+
+
+def _work(parcel: str, task: Task) -> tuple[Task, list[Outcome]]:
+    bench: Bench = get_worker().plugins[parcel].bench
+    return bench.run(task)
+
+
+def on_cluster(
+    address: str, parcel: Parcel, tasks: Sequence[Task]
+) -> Iterator[tuple[Task, list[Outcome]]]:
+    try:
+        client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            logging.getLogger("netsim").warning(
+                "The scheduler has no workers yet. Waiting for one."
+            )
+        client.register_plugin(_Delivery(parcel), name=parcel.name)
+        try:
+            # Earlier tasks go first, so that a worker stays with the cell that it has unpacked.
+            futures = as_completed(
+                [
+                    client.submit(_work, parcel.name, task, pure=False, priority=-n)
+                    for n, task in enumerate(tasks)
+                ],
+                loop=client.loop,
+            )
+            for future in futures:
+                yield future.result()
+        except KilledWorker:
+            raise InputError(
+                "one task killed several workers. Do they have enough memory?"
+            ) from None
+        finally:
+            client.unregister_worker_plugin(parcel.name)

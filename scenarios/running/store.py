@@ -1,0 +1,118 @@
+"""A study's finished work, kept in its folder so that the same command can go on from there."""
+
+import hashlib
+import inspect
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import InputError, Options
+from scenarios.files.output import check_writable
+from scenarios.running.cell import Task
+from scenarios.running.outcome import Outcome
+
+STUDY_FORMAT = 1
+STUDY_FILE = "study.json"
+
+
+class Store:
+    def __init__(self, folder: Path, study: Mapping[str, Any]) -> None:
+        """`study` is all that the results depend on."""
+        self._folder, self._parts = folder, folder / "parts"
+        self._study = json.loads(
+            json.dumps({"format": STUDY_FORMAT, **study}, default=_fingerprint)
+        )
+        check_writable(folder, [STUDY_FILE])
+        if (folder / STUDY_FILE).exists():
+            stored = _read(folder / STUDY_FILE) or {}
+            if other := [key for key in self._study if stored.get(key) != self._study[key]]:
+                raise InputError(
+                    f"{folder} holds another study, which differs in its {' and '.join(other)}. "
+                    "Choose another folder, or remove this one."
+                )
+        elif (folder / "summary.json").exists() or self._parts.exists():
+            raise InputError(
+                f"{folder} holds other results. Choose another folder, or remove this one."
+            )
+
+    def finished(self, cell: int) -> Iterator[tuple[Task, list[Outcome]]]:
+        """A part that a crash left unreadable is simply done again."""
+        for path in sorted(self._parts.glob(f"{cell}-*.json")):
+            if stored := _read(path):
+                days = range(*stored["days"])
+                yield Task(cell, 0, days), [_outcome(days, part) for part in stored["policies"]]
+
+    def keep(self, task: Task, parts: Sequence[Outcome]) -> None:
+        """Failures are not kept, so that the next run tries them again."""
+        if any(part.errors for part in parts):
+            return
+        self.claim()
+        days = task.days
+        stored = {"days": [days.start, days.stop, days.step], "policies": list(map(_plain, parts))}
+        _write(self._parts / f"{task.cell}-{days.start}.json", stored)
+
+    def claim(self) -> None:
+        """Mark the folder as this study's. Until there is work to keep, it stays free."""
+        if not (self._folder / STUDY_FILE).exists():
+            _write(self._folder / STUDY_FILE, self._study)
+
+
+def _plain(outcome: Outcome) -> dict[str, Any]:
+    remarks = {
+        name: sorted(getattr(outcome, name)) for name in ("descriptions", "caveats", "warnings")
+    }
+    return remarks | {
+        "measures": {name: values.tolist() for name, values in outcome.measures.items()}
+    }
+
+
+def _outcome(days: range, part: Mapping[str, Any]) -> Outcome:
+    measures = {name: np.array(values, dtype=float) for name, values in part["measures"].items()}
+    remarks: Any = {name: set(part[name]) for name in ("descriptions", "caveats", "warnings")}
+    return Outcome(days, measures, **remarks)
+
+
+def _read(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError:
+        return None
+
+
+def _write(path: Path, content: Any) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_name(f".{path.name}.{os.getpid()}")
+        partial.write_text(json.dumps(content))
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None
+
+
+def _fingerprint(thing: Any) -> str:
+    """Of an object from Python, by its content or its source."""
+    if isinstance(thing, pd.DataFrame):
+        text = str([list(thing.columns), int(pd.util.hash_pandas_object(thing).sum())])
+    elif hasattr(thing, "to_directed"):
+        text = str([list(thing), list(thing.edges(data="weight"))])
+    elif isinstance(thing, Options) or type(thing).__module__ in ("datetime", "pathlib"):
+        text = repr(thing)
+    else:
+        code = thing if inspect.isfunction(thing) or inspect.isclass(thing) else type(thing)
+        closure = [cell.cell_contents for cell in getattr(thing, "__closure__", None) or ()]
+        held = [
+            *closure,
+            *getattr(thing, "keywords", {}).values(),
+            *([] if code is thing else vars(thing).values()),
+        ]
+        try:
+            text = inspect.getsource(code)
+        except (OSError, TypeError):
+            text = code.__qualname__
+        text += str([value for value in held if isinstance(value, int | float | str)])
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()

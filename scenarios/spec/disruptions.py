@@ -1,0 +1,43 @@
+"""From [[shocks]] and [[behaviours]] to the system's."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import agents
+from netsim import InputError, System, suggestion
+from netsim.model.shocks import KINDS, Shock
+from scenarios.messages import located
+from scenarios.spec import plugins
+from scenarios.spec.schema import BehaviourSpec
+
+
+def build_shock(keys: Mapping[str, Any], system: System) -> Shock:
+    options = dict(keys)
+    if (kind := str(options.pop("kind", ""))) not in KINDS:
+        raise InputError(f"a shock needs a known `kind`, not {kind!r}. {suggestion(kind, KINDS)}")
+    shock = KINDS[kind].model_validate(options)
+    shock.scope(system.clock, system.network)
+    return shock
+
+
+def build_shocks(specs: Sequence[Mapping[str, Any]], system: System) -> list[Shock]:
+    shocks = []
+    for number, keys in enumerate(specs):
+        with located(f"shocks.{number}"):
+            shocks.append(build_shock(keys, system))
+    return shocks
+
+
+def build_behaviours(specs: Sequence[BehaviourSpec], system: System) -> dict[str, Any]:
+    """A later entry overrides an earlier one for its banks."""
+    chosen: dict[str, Any] = {}
+    for number, spec in enumerate(specs):
+        with located(f"behaviours.{number}"):
+            behaviour = plugins.prepared(
+                plugins.made(spec.kind, "behaviours", spec.options), system
+            )
+            system.network.numbers(spec.banks or [])
+            chosen |= dict.fromkeys(spec.banks or system.network.banks, behaviour)
+    return {
+        bank: behaviour for bank, behaviour in chosen.items() if behaviour is not agents.at_once
+    }
