@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from scenarios.checker.plugin_check import PluginCheck, check_plugin
     from scenarios.data.inspection import Inspection, check
     from scenarios.data.likeness import Likeness, like
     from scenarios.data.synthetic import generate
@@ -17,10 +18,12 @@ if TYPE_CHECKING:
     from scenarios.studies.solution import Solution, solve
     from scenarios.studies.stressing import Stress, stress
     from scenarios.studies.sweeping import Sweep, sweep
+    from scenarios.teaching import learn
 
 __all__ = [
     "Inspection",
     "Likeness",
+    "PluginCheck",
     "Reproduction",
     "Result",
     "Scenario",
@@ -29,8 +32,10 @@ __all__ = [
     "Sweep",
     "built_in",
     "check",
+    "check_plugin",
     "compare",
     "generate",
+    "learn",
     "least_liquidity",
     "like",
     "load",
@@ -45,6 +50,7 @@ __all__ = [
 
 # Imported on first use, so that `netsim --help` waits for neither NumPy nor pandas.
 _MODULES = {
+    "checker.plugin_check": ("PluginCheck", "check_plugin"),
     "data.inspection": ("Inspection", "check"),
     "data.likeness": ("Likeness", "like"),
     "data.synthetic": ("generate",),
@@ -58,6 +64,7 @@ _MODULES = {
     "studies.reverse_stress": ("least_liquidity",),
     "studies.stressing": ("Stress", "stress"),
     "studies.sweeping": ("Sweep", "sweep"),
+    "teaching": ("learn",),
 }
 
 

@@ -1,7 +1,10 @@
 """Numbers and findings, as people read them."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
+from numbers import Real
+from typing import Any
 
 from netsim import Estimate
 
@@ -52,3 +55,27 @@ def finding(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def inert(text: str, keep: str = "") -> str:
+    """`text` with control characters spelled out, so that a terminal does not act on them."""
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in ("Cc", "Cf") and char not in keep
+        else char
+        for char in text
+    )
+
+
+def in_words(name: str) -> str:
+    return name.replace("knock_on", "knock-on").replace("_", " ").replace("sinkrank", "SinkRank")
+
+
+def cell(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else figure(float(value))
+        if isinstance(value, Real)
+        else "-"
+    )

@@ -12,7 +12,7 @@ from netsim.engine.day import Day
 from netsim.engine.policy import ClearTo, Policy, State
 from netsim.errors import InputError, blame
 from netsim.measures.records import PeriodRecord
-from netsim.settlement.ledger import Settled
+from netsim.settlement.ledger import MinorDebts, Settled
 from netsim.settlement.partial import allowed_positions
 
 
@@ -32,6 +32,7 @@ def clearer_process(
         yield day.first_at(int(clock.starts[period + 1]))
         day.book_until(day.now + (day.now == clock.close))
         observe(_record(day, state, settled, left))
+    day.debts_at_close = day.ledger.debts_now()
     if day.events:
         day.events.happen(clock.close)
     day.ledger.close(clock.close)
@@ -43,15 +44,15 @@ class _Left(NamedTuple):
     backlog: Floats
     queue_lengths: Ints
     debt: int
+    debts: Callable[[], MinorDebts]
 
     @classmethod
     def on(cls, day: Day, period: int) -> "_Left":
         owed, waiting = day.ledger.owed, day.ledger.waiting
         if day.gate:
             owed = owed + day.gate.held(period)
-        return cls(
-            read_only(owed / day.system.money.scale), read_only(waiting.copy()), int(owed.sum())
-        )
+        backlog = read_only(owed / day.system.money.scale)
+        return cls(backlog, read_only(waiting.copy()), int(owed.sum()), day.ledger.debts_now())
 
 
 def _state(day: Day, period: int, periods_since_clearing: int) -> State:
@@ -115,4 +116,5 @@ def _record(day: Day, state: State, settled: Settled, left: _Left) -> PeriodReco
         setup_cost=costs.setup * (settled.value > 0),
         coordination_cost=coordination,
         liquidity_cost=costs.liquidity_cost(left.debt / scale),
+        _debts_left=left.debts,
     )

@@ -26,6 +26,7 @@ class Day:
         self.gate = Gate(system, self.inbox) if system.shocks or system.behaviours else None
         self.events = Events(system, self.ledger) if system.shocks else None
         self.agents_reacted = False
+        self.debts_at_close = self.ledger.debts_now()
         if len((opening := system.opening_debts).amounts):
             times = np.full(len(opening.amounts), system.clock.open)
             self.ledger.book(self.intake.batch(times, *opening))

@@ -114,6 +114,7 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
             setup_cost=costs.setup * cleared,
             coordination_cost=costs.coordination_cost(moved),
             liquidity_cost=costs.liquidity_cost(waiting),
+            _debts_left=_no_debts,
         )
         for collector in collectors:
             collector.observe(record)

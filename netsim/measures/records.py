@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from netsim.arrays import Bools, Floats, Ints
 from netsim.engine.day import Day
 from netsim.engine.policy import State
 from netsim.model.shocks import NEVER
-from netsim.settlement.ledger import OPEN, REJECTED
+from netsim.settlement.ledger import OPEN, REJECTED, MinorDebts
 from netsim.settlement.obligations import Obligations
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class PeriodRecord:
     setup_cost: float
     coordination_cost: float
     liquidity_cost: float
+    _debts_left: Callable[[], MinorDebts] = field(repr=False)
 
 
 class ClosedDay:
@@ -50,6 +52,7 @@ class ClosedDay:
         self.date, self.system, self.ledger = day.date, day.system, day.ledger
         self.peak_net_debit = day.ledger.peak_net_debit
         self.failed_in_round = day.events.failed_in_round if day.events else np.empty(0, np.int64)
+        self._debts_at_close = day.debts_at_close
         self._ids, self._count = day.intake.ids, day.intake.count
         # Every payment, in minor units: those of the ledger, and then those that never reached it.
         self.rows, self.settled_at = day.ledger.obligations, day.ledger.settled_at

@@ -201,6 +201,7 @@ class FundedLedger(Ledger):
     def write_down(self, lost: Ints) -> None:
         slots, senders, entries = self._queues().listed()
         self._take_off(entries["row"], lost)
+        self._book = self._book._replace(rows=self._columns)
         np.subtract.at(self.owed, senders, lost)
         np.subtract.at(self.due, entries["receiver"], lost)
         queues.shrink(self._book, senders[lost > 0], slots[lost > 0])

@@ -76,6 +76,8 @@ class Ledger(ABC):
 
     def _take_off(self, rows: Indices, lost: Ints) -> Indices:
         """Returns the rows of which nothing is left."""
+        # A copy, because earlier states still read their debts from the column as it was.
+        self._columns = self._columns._replace(amount=self._columns.amount.copy())
         self._columns.amount[rows] -= lost
         self.losses.append((rows, lost))
         gone: Indices = rows[(lost > 0) & (self._columns.amount[rows] == 0)]

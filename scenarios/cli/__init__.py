@@ -2,7 +2,7 @@
 
 import typer
 
-from scenarios.cli import data, simulating, solving, studying
+from scenarios.cli import data, learning, simulating, solving, studying
 
 app = typer.Typer(
     help="Simulate an interbank payment network under clearing policies.",
@@ -23,6 +23,7 @@ app.command()(solving.setup_range)
 app.command()(solving.reproduce)
 app.command()(data.check)
 app.command()(data.generate)
+app.command()(learning.learn)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,10 +1,11 @@
 """The commands `check` and `generate`."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 import scenarios
 from scenarios.cli.options import AsJson, Days, Format, Seed, Settings
@@ -13,16 +14,28 @@ from scenarios.cli.options import AsJson, Days, Format, Seed, Settings
 def check(
     target: Annotated[
         str,
-        Argument(metavar="SCENARIO", help="A scenario, or a table of payments, accounts or edges."),
+        Argument(
+            metavar="TARGET",
+            help="A scenario, a table of payments, accounts or edges, or FILE.py:NAME.",
+        ),
     ],
+    kind: Annotated[
+        str | None, Option("--as", metavar="policy|agent|behaviour", help="What a plug-in is.")
+    ] = None,
+    on: Annotated[str | None, Option(metavar="SCENARIO", help="What to try a plug-in on.")] = None,
     days: Days = None,
     seed: Seed = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a file or scenario is read, and what it holds."""
+    """Show how a file is read, or what is wrong with a plug-in."""
     from scenarios.cli import data_tables, terminal
 
+    if kind or on or re.search(r"(?i)\.py(:|$)", target):
+        with terminal.working():
+            checked = scenarios.check_plugin(target, kind, on)
+        terminal.show(checked, data_tables.show_plugin_check, as_json)
+        raise Exit(0 if checked.ok else 1)
     with terminal.working():
         found = scenarios.check(target, days=days, seed=seed, set=terminal.settings(settings))
     terminal.assume(found.assumptions)

@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
+from scenarios.checker.plugin_check import PluginCheck
 from scenarios.cli.terminal import say, show_table
 from scenarios.data.inspection import Inspection
 from scenarios.data.likeness import NOT_ANONYMOUS, Likeness
-from scenarios.wording import count, figure
+from scenarios.wording import cell, count, figure, in_words
 
 MOST_ROWS = 10
 
@@ -30,7 +31,7 @@ def show_inspection(found: Inspection) -> None:
         say()
         show_table(
             ["network", ""],
-            [[key.replace("_", " "), figure(value)] for key, value in found.network.items()],
+            [[in_words(key), figure(value)] for key, value in found.network.items()],
         )
 
 
@@ -44,12 +45,18 @@ def show_likeness(found: Likeness) -> None:
     say(NOT_ANONYMOUS)
 
 
+def show_plugin_check(found: PluginCheck) -> None:
+    say(found.finding)
+    for number, (fault, seen, mistake) in enumerate(found.faults.to_numpy().tolist(), 1):
+        say()
+        say(f"{number}. {fault.capitalize()}")
+        say(seen)
+        say(f"Likely mistake: {mistake}")
+
+
 def show_frame(table: pd.DataFrame, left: int = 1) -> None:
-    header = [re.sub(r"^liquidity_(?=.*bound)", "", str(name)).replace("_", " ") for name in table]
-    rows = [
-        [cell if isinstance(cell, str) else figure(cell) for cell in row]
-        for row in table.to_numpy(object)
-    ]
+    header = [in_words(re.sub(r"^liquidity_(?=.*bound)", "", str(name))) for name in table]
+    rows = [list(map(cell, row)) for row in table.to_numpy(object)]
     show_table(header, rows, left)
 
 

@@ -25,6 +25,7 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="Write the results to th
 Format = Annotated[
     str, Option("--format", metavar="csv|parquet", help="Of the tables under --out.")
 ]
+Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a report with charts.")]
 Workers = Annotated[int, Option(metavar="N", help="How many processes to run on.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster to run on.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import scenarios
-from scenarios.cli.options import AsJson, Days, Format, Out, ScenarioName, Seed, Settings
+from scenarios.cli.options import AsJson, Days, Format, Out, Report, ScenarioName, Seed, Settings
 from scenarios.cli.simulating import load
 
 
@@ -23,6 +23,7 @@ def solve(
     settings: Settings = None,
     out: Out = None,
     table_format: Format = "csv",
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the optimal policy, and bound its distance from the best."""
@@ -38,6 +39,7 @@ def solve(
             max_debt=max_debt,
             out=out,
             format=table_format,
+            report=report,
             progress=progress,
         )
     terminal.show(solution, tables.show_solution, as_json)
@@ -68,6 +70,7 @@ def reproduce(
     seed: Seed = None,
     out: Out = None,
     table_format: Format = "csv",
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Recompute the paper's tables and figures."""
@@ -75,6 +78,6 @@ def reproduce(
 
     with terminal.working() as progress:
         reproduction = scenarios.reproduce(
-            days=days, seed=seed, out=out, format=table_format, progress=progress
+            days=days, seed=seed, out=out, format=table_format, report=report, progress=progress
         )
     terminal.show(reproduction, paper.show_reproduction, as_json)

@@ -12,6 +12,7 @@ from scenarios.cli.options import (
     Format,
     Out,
     PolicyNames,
+    Report,
     ScenarioName,
     Scheduler,
     Seed,
@@ -35,6 +36,7 @@ def sweep(
     settings: Settings = None,
     out: Out = None,
     table_format: Format = "csv",
+    report: Report = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -53,6 +55,7 @@ def sweep(
             set=terminal.settings(settings),
             out=out,
             format=table_format,
+            report=report,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
@@ -83,6 +86,7 @@ def stress(
     settings: Settings = None,
     out: Out = None,
     table_format: Format = "csv",
+    report: Report = None,
     workers: Workers = 1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -97,7 +101,13 @@ def stress(
             "set": terminal.settings(settings),
             "progress": progress,
         }
-        shared |= {"out": out, "format": table_format, "workers": workers, "scheduler": scheduler}
+        shared |= {
+            "out": out,
+            "format": table_format,
+            "report": report,
+            "workers": workers,
+            "scheduler": scheduler,
+        }
         if target:
             least = scenarios.least_liquidity(
                 scenario, target, listed(policies), shock=shock, **shared

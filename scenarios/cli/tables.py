@@ -9,32 +9,13 @@ from rich.console import Console
 
 from netsim import Estimate
 from scenarios.cli.terminal import say, show_table
+from scenarios.report.measures import measure_rows
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.result import Result
 from scenarios.studies.solution import Solution
-from scenarios.wording import count, estimate, figure
+from scenarios.wording import count, estimate, figure, in_words
 
 MOST_BANKS_SHOWN = 10
-# These are in --json and --out alone.
-LEFT_OUT = (
-    "setup_cost",
-    "coordination_cost",
-    "submitted_value",
-    "settled_count",
-    "time_specific_value",
-    "mean_queue_length",
-    "liquidity_lower_bound",
-    "liquidity_upper_bound",
-    "exact_nettings",
-    "heuristic_nettings",
-)
-LEFT_OUT_IF_ZERO = (
-    "rejected_value",
-    "unsettled_value",
-    "unsettled_count",
-    "credit_used",
-    "credit_cost",
-)
 
 
 def show_heading(scenario: Scenario, day_count: int) -> None:
@@ -53,19 +34,8 @@ def show_heading(scenario: Scenario, day_count: int) -> None:
 
 def show_result(result: Result) -> None:
     show_heading(result.scenario, result.scenario.days)
-    means, labels = result.summary, list(result.summary.index)
-    rows = {
-        name.replace("_", " "): [
-            estimate(Estimate(mean, ci95))
-            for mean, ci95 in zip(means[name], result.ci95[name], strict=True)
-        ]
-        for name in means.columns
-        if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
-    }
-    if len(labels) > 1:
-        extra = [estimate(result.difference(label, result.cheapest)) for label in labels]
-        rows = {"total cost": rows["total cost"], "above cheapest": extra} | rows
-    _show_in_groups(labels, rows)
+    labels = list(result.summary.index)
+    _show_in_groups(labels, measure_rows(result))
     if len(labels) == 1:
         _show_largest(result.banks, "bank")
         if result.scenario.owners:
@@ -110,7 +80,7 @@ def _show_largest(table: pd.DataFrame, who: str) -> None:
         [bank, *(estimate(Estimate.of(by_bank.get_group(bank)[name])) for name in names)]
         for bank in largest
     ]
-    show_table([who, *(name.replace("_", " ") for name in names)], rows)
+    show_table([who, *(in_words(name) for name in names)], rows)
     if hidden := by_bank.ngroups - len(largest):
         say(f"... and {count(hidden, who)} with less backlog")
     say()

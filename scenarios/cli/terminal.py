@@ -4,7 +4,6 @@ import io
 import os
 import sys
 import threading
-import unicodedata
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -21,20 +20,11 @@ from rich.text import Text
 from netsim import InputError, NetsimWarning
 from scenarios.spec.overrides import parse_value
 from scenarios.studies.saving import records, to_json
+from scenarios.wording import inert
 
 SECONDS_BEFORE_PROGRESS = 1.0
 
 Shown = TypeVar("Shown", bound=Any)
-
-
-def inert(text: str, keep: str = "") -> str:
-    """`text` with control characters spelled out, so that a terminal does not act on them."""
-    return "".join(
-        ascii(char)[1:-1]
-        if unicodedata.category(char) in ("Cc", "Cf") and char not in keep
-        else char
-        for char in text
-    )
 
 
 def say(text: str = "") -> None:
@@ -54,6 +44,11 @@ def assume(assumptions: Sequence[str]) -> None:
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
     """The first `left` columns hold text, and the others numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    if (
+        sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 2
+        > Console().width
+    ):
+        header = [title.replace(" ", "\n") for title in header]  # before a cell has to break
     for number, title in enumerate(header):
         table.add_column(
             Text(inert(title)), justify="left" if number < left else "right", overflow="fold"
@@ -101,15 +96,21 @@ def _progress_bar() -> Iterator[Callable[[float, float], None]]:
 
 @contextmanager
 def working() -> Iterator[Callable[[float, float], None]]:
-    """Turns bad input into one message and status 2. A plug-in's prints stay out of the results."""
+    """Gives a progress bar. Warnings, and a plug-in's prints, stay out of the results."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    with plain_errors(), warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        warnings.simplefilter("default", NetsimWarning)
+        warnings.showwarning = lambda message, *_, **__: tell("Warning", str(message))
+        with _progress_bar() as progress:
+            yield progress
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turns bad input into one message and status 2."""
     try:
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
-            warnings.simplefilter("default", NetsimWarning)
-            warnings.showwarning = lambda message, *_, **__: tell("Warning", str(message))
-            with _progress_bar() as progress:
-                yield progress
+        yield
     except KeyboardInterrupt:
         tell("Stopped", "a sweep or stress test with --out goes on from here if you run it again.")
         raise typer.Exit(130) from None

@@ -15,6 +15,7 @@ from scenarios.data.network_statistics import network_statistics
 from scenarios.files.accounts import AccountsFile
 from scenarios.files.edges import EdgesFile
 from scenarios.files.layout import MissingColumnsError
+from scenarios.report.presentable import Presentable
 from scenarios.spec.inputs import Inputs
 from scenarios.spec.networks import from_edges
 from scenarios.spec.overrides import with_overrides
@@ -26,7 +27,7 @@ MOST_DAYS_DRAWN = 20
 
 
 @dataclass(frozen=True)
-class Inspection:
+class Inspection(Presentable):
     name: str
     files: Mapping[str, Mapping[str, str]]
     """How each was read."""

@@ -14,6 +14,7 @@ from netsim.arrays import Floats, Indices
 from netsim.settlement.obligations import Obligations
 from scenarios.data.inspection import drawn_days, summarise
 from scenarios.files.output import staged, write_table
+from scenarios.report.presentable import Presentable
 from scenarios.spec.paths import input_files
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.studies.saving import records
@@ -29,7 +30,7 @@ QUANTILES = np.concatenate([np.linspace(0, 0.9, 46), 1 - np.logspace(-1, -5, 41)
 
 
 @dataclass(frozen=True)
-class Likeness:
+class Likeness(Presentable):
     scenario: Scenario
     """Draws any number of days."""
     closeness: pd.DataFrame

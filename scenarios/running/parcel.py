@@ -5,10 +5,11 @@ import pickle
 import sys
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import cloudpickle
 
@@ -34,19 +35,24 @@ class Parcel:
             if key not in self.arrays:
                 self.arrays[key] = bytes(buffer.raw())
 
-        try:
-            with _plugin_files_by_value():
-                self.cells[number] = (cloudpickle.dumps(cell, 5, keep), keys)
-        except (TypeError, pickle.PicklingError) as error:
-            raise InputError(
-                f"a plug-in cannot be sent to workers: {error}. Open files, locks and connections "
-                "inside `prepare` or the function itself, and not beside it."
-            ) from error
+        self.cells[number] = (packed(cell, keep), keys)
 
     def cell(self, number: int) -> Cell:
         pickled, keys = self.cells[number]
         cell: Cell = pickle.loads(pickled, buffers=[bytearray(self.arrays[key]) for key in keys])
         return cell
+
+
+def packed(thing: Any, keep: Callable[[pickle.PickleBuffer], None] | None = None) -> bytes:
+    """`keep` takes the large arrays, if they are to travel apart."""
+    try:
+        with _plugin_files_by_value():
+            return bytes(cloudpickle.dumps(thing, 5, keep))
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"a plug-in cannot be sent to workers: {error}. Open files, locks and connections "
+            "inside `prepare` or the function itself, and not beside it."
+        ) from error
 
 
 @contextmanager

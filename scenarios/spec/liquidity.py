@@ -68,7 +68,7 @@ def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
     source = "that date's payments" if recorded else "that same drawn day"
     instead = ", in place of those given" * bool(spec.given("accounts", "balance"))
     return (
-        f"Each day's opening balances are at level {spec.level:g} between the liquidity bounds of "
+        f"Each day's opening balances lie, by liquidity.level, between the liquidity bounds of "
         f"{source}{instead}."
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netsim import Collector, NetsimWarning
+from scenarios.report.presentable import check_report
 from scenarios.running.cell import Cell
 from scenarios.running.contenders import DEFAULT_POLICIES, Contender, Policies, contenders
 from scenarios.running.outcome import Outcome
@@ -27,6 +28,7 @@ def run(
     detail: bool = True,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -34,12 +36,20 @@ def run(
     """Simulate one policy: by default the scenario's first, or else `fluid`.
 
     `detail` keeps the tables of periods, backlog and payments. `out` is a folder to write
-    them to, in the `format` "csv" or "parquet". `scheduler` is the address of a Dask cluster.
+    them to, in the `format` "csv" or "parquet". `report` is an HTML file to write.
+    `scheduler` is the address of a Dask cluster.
     """
     loaded = load(scenario, days=days, seed=seed, set=set)
     chosen = contenders(None if policy is None else [policy], loaded, [DEFAULT_POLICY])
     return _study(
-        loaded, chosen[:1], collectors, detail, out, format, Crew(workers, scheduler, progress)
+        loaded,
+        chosen[:1],
+        collectors,
+        detail,
+        out,
+        format,
+        report,
+        Crew(workers, scheduler, progress),
     )
 
 
@@ -54,6 +64,7 @@ def compare(
     detail: bool = False,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -62,7 +73,7 @@ def compare(
     loaded = load(scenario, days=days, seed=seed, set=set)
     chosen = contenders(policies, loaded, DEFAULT_POLICIES)
     return _study(
-        loaded, chosen, collectors, detail, out, format, Crew(workers, scheduler, progress)
+        loaded, chosen, collectors, detail, out, format, report, Crew(workers, scheduler, progress)
     )
 
 
@@ -78,8 +89,10 @@ def _study(
     detail: bool,
     out: str | Path | None,
     table_format: str,
+    report: str | Path | None,
     crew: Crew,
 ) -> Result:
+    check_report(report)
     listed = collectors if isinstance(collectors, list | tuple) else [collectors]
     watching = [*scenario.collectors, *map(find_collector, listed)]
     if out is not None:
@@ -90,4 +103,6 @@ def _study(
     result = Result(scenario, chosen, outcomes)
     if out is not None:
         result.save(out, table_format)
+    if report is not None:
+        result.report(report)
     return result

@@ -9,6 +9,7 @@ import pandas as pd
 from netsim import Estimate, Forecast
 from policies import Optimal
 from scenarios.files.output import check_writable
+from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.workers import Progress
 from scenarios.spec.scenario import load
 from scenarios.spec.sources import BUILT_IN
@@ -37,7 +38,7 @@ BREAK_POINTS = [
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Presentable):
     """In the two tables each measure stands as ours, `_ci95` and `_printed`."""
 
     days: int
@@ -51,6 +52,23 @@ class Reproduction:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: part for name, part in vars(self).items() if isinstance(part, pd.DataFrame)}
+
+    @property
+    def finding(self) -> str:
+        breaks, costs = self.break_points, self.table_5.query("setup > 0")
+        misses = (breaks["setup"] < breaks["printed_before"]) | (
+            breaks["setup"] > breaks["printed_after"]
+        )
+        apart = (costs["total_cost"] / costs["total_cost_printed"] - 1).abs()
+        precision = (costs["total_cost_ci95"] / costs["total_cost"]).max()
+        return (
+            f"{(~misses).sum()} of the case study's {len(breaks)} break points "
+            "match. Where clearing has "
+            "a set-up cost, Table 5's totals differ from ours by "
+            f"{apart.median():.1%} at the median and "
+            f"{apart.max():.0%} at most"
+            + (f", and ours are good to ±{precision:.1%}." if precision > 0 else ".")
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -67,9 +85,11 @@ def reproduce(
     seed: int | None = None,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     progress: Progress | None = None,
 ) -> Reproduction:
     """Recompute Tables 5 and 6, the data of Figures 1 and 2, and the case study's break points."""
+    check_report(report)
     days, seed = DEFAULT_DAYS if days is None else days, seed or 0
     if out is not None:
         check_writable(Path(out), [])
@@ -92,6 +112,8 @@ def reproduce(
     )
     if out is not None:
         reproduction.save(out, format)
+    if report is not None:
+        reproduction.report(report)
     return reproduction
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
 from scenarios.files.output import check_format, check_writable
+from scenarios.report.presentable import Presentable
 from scenarios.running.contenders import Contender
 from scenarios.running.outcome import Outcome
 from scenarios.running.store import STUDY_FILE
@@ -18,13 +19,13 @@ from scenarios.spec.paths import input_files
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.bcbs248 import monitoring_figures
 from scenarios.studies.saving import as_json, save
-from scenarios.wording import figure, finding
+from scenarios.wording import estimate, figure, finding
 
 TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248", "owners")
 ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)")
 
 
-class Result:
+class Result(Presentable):
     """Its tables are pandas DataFrames with a `policy` column or index."""
 
     def __init__(
@@ -124,7 +125,18 @@ class Result:
             self.cheapest
         ]
         caveat = f" It leaves {figure(unpaid)} a day unpaid, which its cost does not price."
-        return finding(self._costs, extra) + caveat * bool(unpaid)
+        shocks = ""
+        if self.unshocked:
+            measures = self._outcomes[self.cheapest].measures
+            direct, knock_on = (
+                estimate(Estimate.of(measures[f"{kind}_delay_minutes"]))
+                for kind in ("direct", "knock_on")
+            )
+            shocks = (
+                f" The shocks add {direct} minutes to its mean delay directly, and {knock_on} as a "
+                "knock-on."
+            )
+        return finding(self._costs, extra) + shocks + caveat * bool(unpaid)
 
     @property
     def notes(self) -> dict[str, str]:
@@ -135,6 +147,10 @@ class Result:
             for label, o in self._outcomes.items()
         }
         return {label: note for label, note in notes.items() if note}
+
+    @property
+    def warnings(self) -> list[str]:
+        return sorted({message for outcome in self._all for message in outcome.warnings})
 
     def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
         """`policy` less `other`, paired day by day."""
@@ -170,7 +186,7 @@ class Result:
             "notes": self.notes,
             "rows_set_aside": len(scenario.set_aside),
             "assumptions": list(scenario.assumptions),
-            "warnings": sorted({message for outcome in self._all for message in outcome.warnings}),
+            "warnings": self.warnings,
         }
 
     def save(self, folder: str | Path, format: str = "csv") -> None:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
+from scenarios.report.presentable import check_report
 from scenarios.running.cell import Cell
 from scenarios.running.contenders import Contender, Policies
 from scenarios.running.outcome import Outcome
@@ -36,6 +37,7 @@ def least_liquidity(
     set: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -46,6 +48,7 @@ def least_liquidity(
     strikes the bank that `stress` finds worst at level 1. More funds do not always help, so the
     search comes down from the top in tenths until the target fails, and then bisects.
     """
+    check_report(report)
     if not (match := _TARGET.fullmatch(target)):
         raise InputError(f'write the target like "delay_minutes<=5", not {target!r}.')
     measure, holds, limit = match[1], _TESTS[match[2]], float(match[3])
@@ -112,4 +115,8 @@ def least_liquidity(
     if out is not None:
         summary = {"scenario": loaded.name, "target": target, "shock": keys, "rows": records(table)}
         save(out, summary, {"least_liquidity": table}, format, loaded.definition)
+    if report is not None:
+        from scenarios.report.pages import least_liquidity_page
+
+        least_liquidity_page(table, loaded, target).write(Path(report))
     return table

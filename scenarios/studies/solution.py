@@ -12,6 +12,7 @@ from netsim import Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
 from scenarios.files.output import check_writable
 from scenarios.messages import located
+from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.cell import one_thread
 from scenarios.running.workers import Progress
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
@@ -20,7 +21,7 @@ from scenarios.wording import estimate
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Presentable):
     scenario: Scenario
     policy: SolvedPolicy
     certificate: Certificate
@@ -89,9 +90,11 @@ def solve(
     max_debt: float | None = None,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     progress: Progress | None = None,
 ) -> Solution:
     """Solve for the optimal policy, and certify it on about `days` fresh days."""
+    check_report(report)
     loaded = load(scenario, seed=seed, set=set)
     if days is not None and days < 1:
         raise InputError(f"days: got {days}, but it should be 1 or more.")
@@ -105,4 +108,6 @@ def solve(
         solution = Solution(loaded, solver.policy, solver.certificate(days, progress), solver.notes)
     if out is not None:
         solution.save(out, format)
+    if report is not None:
+        solution.report(report)
     return solution

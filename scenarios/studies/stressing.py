@@ -13,6 +13,7 @@ from netsim import Estimate, InputError, Network
 from netsim.model.shocks import Shock
 from scenarios.data.inspection import MOST_DAYS_DRAWN, drawn_days
 from scenarios.messages import located
+from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.cell import Cell
 from scenarios.running.contenders import DEFAULT_POLICIES, DESIGNS, Contender, Policies, contenders
 from scenarios.running.workers import Crew, Progress
@@ -35,7 +36,7 @@ DAMAGE = [
 
 
 @dataclass(frozen=True)
-class Stress:
+class Stress(Presentable):
     scenario: Scenario
     shock: Mapping[str, Any]
     ranking: pd.DataFrame
@@ -64,7 +65,8 @@ class Stress:
         if worst[DAMAGE[0]] <= 0 and worst[DAMAGE[1]] <= 0:
             return f"{opening} it leaves {direct} a day unpaid. No failure spreads."
         lost = f" leaves {unpaid} a day of them unpaid, and" * bool(worst[DAMAGE[0]] > 0)
-        return f"{opening} holding up the others' payments{lost} adds {delay} minutes to the mean delay."
+        held = f"holding up the others' payments{lost} adds {delay} minutes to the mean delay"
+        return f"{opening} {held}."
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -102,6 +104,7 @@ def stress(
     set: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -110,6 +113,7 @@ def stress(
 
     `shock` is a kind, perhaps with options as in "outage:start=10:00,end=12:00", or a dict of keys.
     """
+    check_report(report)
     if largest < 1 or pairs_among < 0:
         raise InputError("`largest` must be 1 or more, and `pairs_among` 0 or more.")
     crew, (loaded, chosen) = (
@@ -184,6 +188,8 @@ def stress(
     if store and out is not None:
         store.claim()
         found.save(out, format)
+    if report is not None:
+        found.report(report)
     return found
 
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import InputError
+from netsim import Estimate, InputError
+from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.cell import Cell
 from scenarios.running.contenders import DEFAULT_POLICIES, Policies, contenders, references
 from scenarios.running.outcome import Outcome
@@ -22,13 +23,13 @@ from scenarios.spec.sources import open_source
 from scenarios.studies.comparison import warn_of
 from scenarios.studies.saving import records, save
 from scenarios.studies.study import joined, means, open_store, tidy
-from scenarios.wording import count
+from scenarios.wording import count, estimate
 
 MAX_CELLS = 100_000
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Presentable):
     scenario: Scenario
     """The first of those that were run."""
     keys: Sequence[str]
@@ -53,9 +54,14 @@ class Sweep:
             "total_cost"
         ]
         is_best = ran["total_cost"] <= settings.transform("min") * (1 + 1e-12)
-        wins = ran["policy"][is_best].value_counts()
-        told = ", ".join(f"{policy} in {number}" for policy, number in wins.items())
-        return f"Cheapest on average, of {count(settings.ngroups, 'setting')}: {told}.{failed}"
+        wins, lowest = ran["policy"][is_best].value_counts(), ran.sort_values("total_cost").iloc[0]
+        where = ", ".join(f"{key} = {lowest[key]}" for key in self.keys)
+        cost = estimate(Estimate(lowest["total_cost"], lowest["total_cost_ci95"]))
+        return (
+            f"{wins.index[0]} is cheapest in {wins.iloc[0]} of "
+            f"{count(settings.ngroups, 'setting')}. "
+            f"The lowest cost is {cost} a day, under {lowest['policy']} at {where}.{failed}"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -86,6 +92,7 @@ def sweep(
     set: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     format: str = "csv",
+    report: str | Path | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -94,6 +101,7 @@ def sweep(
 
     With `out`, work is stored as it finishes, and the same call goes on from there.
     """
+    check_report(report)
     vary = {
         key: plain(list(values) if isinstance(values, range) else values)
         for key, values in vary.items()
@@ -171,6 +179,8 @@ def sweep(
     if store and out is not None:
         store.claim()
         found.save(out, format)
+    if report is not None:
+        found.report(report)
     return found
 
 

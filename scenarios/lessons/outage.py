@@ -1,0 +1,96 @@
+import marimo
+
+app = marimo.App(app_title="5. An outage spreads")
+
+
+@app.cell
+def _():
+    import marimo as mo
+
+    import scenarios
+
+    return mo, scenarios
+
+
+@app.cell
+def _(mo):
+    mo.md("""
+    # 5. An outage spreads
+
+    **One bank's systems fail at 10:00. It can still receive, but not send. Whom does that hurt?**
+
+    Banks fund their payments largely from their receipts. At liquidity level 1 each opens with
+    just enough never to wait on an ordinary day, and at 0 with just enough to finish it. Banks 1
+    to 4 are large, and the others small.
+    """)
+    return
+
+
+@app.cell
+def _(mo):
+    bank = mo.ui.dropdown(
+        [f"Bank {number}" for number in range(1, 13)], value="Bank 1", label="Fails"
+    )
+    hours = mo.ui.slider(1, 6, 1, value=2, label="For hours", show_value=True)
+    level = mo.ui.slider(0, 1, 0.1, value=0.5, label="Liquidity level", show_value=True)
+    wary = mo.ui.switch(label="The others stop paying a silent bank")
+    mo.hstack([bank, hours, level, wary], justify="start", gap=2, wrap=True)
+    return bank, hours, level, wary
+
+
+@app.cell
+def _(bank, hours, level, mo, scenarios, wary):
+    keys = {
+        "liquidity.level": level.value,
+        "shocks": [
+            {
+                "kind": "outage",
+                "bank": bank.value,
+                "start": "10:00",
+                "end": f"{10 + hours.value}:00",
+            }
+        ],
+        "behaviours": [{"kind": "wary" if wary.value else "at-once"}],
+    }
+    result = scenarios.run("tiered", "plain-rtgs", days=1, set=keys)
+    measures = result.summary.iloc[0]
+    others = result.payments.query("sender != @bank.value and receiver != @bank.value")
+    waited = (others["settled"] - others["submitted"]).dt.total_seconds() / 60
+    among_others = (waited * others["amount"]).sum() / others["amount"].sum()
+    mo.md(
+        f"The failed bank's own payments add **{measures['direct_delay_minutes']:.1f} minutes** "
+        "to the day's mean delay, and the others' add "
+        f"**{measures['knock_on_delay_minutes']:.1f}**. "
+        f"Payments between two sound banks wait **{among_others:.1f} minutes** on average."
+    ).callout("info")
+    return (result,)
+
+
+@app.cell
+def _(result):
+    result.figures("backlog")["backlog"]
+    return
+
+
+@app.cell
+def _(mo):
+    mo.md("""
+    ## Exercise
+
+    Double the outage from 2 hours to 4. Does the knock-on delay double? Then let the others stop
+    paying the silent bank. Which payments gain, and which lose?
+
+    /// details | Answer
+    It more than doubles: the others' balances absorb the first hours, and not the later ones. The
+    failed bank is a sink, which takes in funds and lets none out. Banks that stop paying it keep
+    those funds, so payments between sound banks wait less. The payments that they hold back wait
+    more, and here the day's mean delay rises.
+    ///
+
+    [All lessons](../)
+    """)
+    return
+
+
+if __name__ == "__main__":
+    app.run()

@@ -1,0 +1,1 @@
+"""Results to look at: Plotly figures, one-file HTML reports, and tables in a notebook."""
