@@ -28,7 +28,8 @@ def test_examples_print_what_they_show(page, write, netsim):
             write(file, body)
         elif language == "console":
             for command, shown in re.findall(r"^\$ netsim (.*)\n((?:(?!\$ ).*\n)*)", body, re.M):
-                printed = netsim(command, status=2 if "Error: " in shown else 0).output
+                status = 2 if "Error: " in shown else 1 if "faults found" in shown else 0
+                printed = netsim(command, status=status).output
                 assert doctest.OutputChecker().check_output(shown, printed, FLAGS), printed
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)

@@ -25,7 +25,7 @@ def _(mo):
 
     A payment settles as soon as its sender can fund it. Otherwise it queues, and blocks the
     sender's later ones. Give the banks more money, or have the clearer net the queues every 15
-    minutes.
+    minutes. In the picture, a line leaves each bank toward the one it owes, thicker for more.
     """)
     return
 

@@ -69,7 +69,8 @@ def _(go, period):
     bars = go.Bar(
         y=list(parts),
         x=list(parts.values()),
-        text=list(parts.values()),
+        texttemplate="%{x:,}",
+        textposition="outside",
         orientation="h",
         marker_color=["#56B4E9", "#0072B2", "#E69F00"],
     )

@@ -115,7 +115,7 @@ def _moments(day: FirstDay) -> list[Moment]:
     return [
         *moments,
         Moment("Close", f"{number(before.sum())} owed", before, before.sum(axis=1)),
-        Moment("Close", event if closed.unsettled else "nothing is left", after, after.sum(axis=1)),
+        Moment("After", event if closed.unsettled else "nothing is left", after, after.sum(axis=1)),
     ]
 
 
