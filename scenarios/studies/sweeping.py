@@ -57,8 +57,9 @@ class Sweep(Presentable):
         wins, lowest = ran["policy"][is_best].value_counts(), ran.sort_values("total_cost").iloc[0]
         where = ", ".join(f"{key} = {lowest[key]}" for key in self.keys)
         cost = estimate(Estimate(lowest["total_cost"], lowest["total_cost_ci95"]))
+        tied = " or tied" * bool(is_best.sum() > settings.ngroups)
         return (
-            f"{wins.index[0]} is cheapest in {wins.iloc[0]} of "
+            f"{wins.index[0]} is cheapest{tied} in {wins.iloc[0]} of "
             f"{count(settings.ngroups, 'setting')}. "
             f"The lowest cost is {cost} a day, under {lowest['policy']} at {where}.{failed}"
         )

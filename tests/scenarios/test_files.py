@@ -2,58 +2,25 @@
 
 import datetime
 import gzip
-import io
-import json
-import zipfile
 from decimal import Decimal
-from pathlib import Path
 
-import openpyxl
-import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 import scenarios
 from netsim import InputError, NetsimWarning
-from scenarios.files.formats import delimited, frames
-
-SG = "Société Générale"
-CLEAN = f"""\
-id,date,time,sender,receiver,amount
-1,2026-03-02,08:00:00,007,NA,1234567.5
-2,2026-03-02,20:00:05,NA,1E5,0.25
-3,2026-03-13,09:30:00,{SG},007,1000
-"""
-EXPECTED = [
-    ("2026-03-02", "08:00:00", "007", "NA", 1234567.5),
-    ("2026-03-02", "20:00:05", "NA", "1E5", 0.25),
-    ("2026-03-13", "09:30:00", SG, "007", 1000),
-]
-HEADER, *ROWS = (line.split(",") for line in CLEAN.splitlines())
-
-
-def clock(times):
-    return [str(time).removeprefix("0 days ") for time in times]
-
-
-def read(source, **options):
-    table = scenarios.read_payments(source, **options)
-    rows = table.assign(time=clock(table["time"]))[["date", "time", "sender", "receiver", "amount"]]
-    return sorted(rows.itertuples(index=False, name=None))
-
-
-def with_columns(delimiter=";", **columns):
-    table = dict(zip(HEADER, zip(*ROWS, strict=True), strict=True)) | columns
-    table = {name: cells for name, cells in table.items() if cells}
-    return "\n".join(
-        delimiter.join(row) for row in [list(table), *zip(*table.values(), strict=True)]
-    )
-
-
-def headed(header):
-    return "\n".join([header, *CLEAN.splitlines()[1:]])
-
+from tests.scenarios.payment_files import (
+    CLEAN,
+    EXPECTED,
+    HEADER,
+    ROWS,
+    SG,
+    clock,
+    headed,
+    read,
+    typed_frame,
+    with_columns,
+    workbook,
+)
 
 FORMS = {
     "clean": CLEAN,
@@ -125,15 +92,6 @@ def test_a_form_reads_as_the_clean_file(write, form):
     assert read(write("day.csv", FORMS[form])) == EXPECTED
 
 
-def typed_frame():
-    frame = pd.read_csv(io.StringIO(CLEAN), dtype=str, keep_default_na=False)
-    return frame.assign(
-        date=pd.to_datetime(frame["date"]),
-        time=pd.to_timedelta(frame["time"]),
-        amount=frame["amount"].astype(float),
-    )
-
-
 def test_frames_and_parquet_read_as_the_clean_file(write):
     frame = typed_frame()
     stamped = frame.assign(
@@ -144,17 +102,6 @@ def test_frames_and_parquet_read_as_the_clean_file(write):
         table.to_parquet("day.parquet")
         assert read(table) == read("day.parquet") == EXPECTED
     assert read(frame.assign(amount=["1.234.567,5", 0.25, 1000])) == EXPECTED
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 SHEET = [
@@ -190,196 +137,6 @@ def test_other_code_pages_are_found_and_stated(write, name, code_page):
     loaded = scenarios.load(write("day.csv", CLEAN.replace(SG, name).encode(code_page)))
     assert name in loaded.system.network.banks
     assert "read.encoding" in loaded.assumptions[0]
-
-
-AMBIGUOUS = [
-    (
-        with_columns(date=["26-03-02", "26-03-02", "26-03-03"]),
-        "year first or last",
-        {"date_order": "year-first"},
-        0,
-        "2026-03-02",
-    ),
-    (
-        with_columns(time=["30000", "32400", "45000"]),
-        "read.times",
-        {"times": "seconds"},
-        1,
-        "08:20:00",
-    ),
-    (
-        with_columns(amount=["1.234", "5", "1.000"]),
-        "'1.234' is 1.234 .* 1234 .*read.decimal",
-        {"decimal": ","},
-        4,
-        1234,
-    ),
-    (
-        with_columns(",", amount=['"1,234"', "5", "6"]),
-        "line 2.*read.decimal",
-        {"decimal": "."},
-        4,
-        1234,
-    ),
-    (
-        with_columns(date=["02/03/2026"] * 3),
-        "read.date_order",
-        {"date_order": "month-first"},
-        0,
-        "2026-02-03",
-    ),
-    (
-        CLEAN.replace("NA,1E5", "Na,1E5"),
-        "'NA' and 'Na'.*read.similar_names",
-        {"similar_names": "merge"},
-        3,
-        "NA",
-    ),
-    (
-        CLEAN.replace("NA,1E5", "N A,1E5"),
-        "only in case or spaces",
-        {"similar_names": "keep"},
-        3,
-        "NA",
-    ),
-    (
-        CLEAN.replace("\n2,", "\n1,"),
-        "line 3: the id '1' is repeated.*read.repeated_ids",
-        {"repeated_ids": "keep"},
-        4,
-        1234567.5,
-    ),
-    (
-        with_columns(payer=["X", "Y", "Z"], sender=None, debtor=list("UVW")),
-        "read.columns.sender",
-        {"columns": {"sender": "Debtor"}},
-        2,
-        "U",
-    ),
-    (
-        headed("id,date,time,Von,An,amount"),
-        "read.columns.sender=HEADER",
-        {"columns": {"sender": "von", "receiver": "An"}},
-        2,
-        "007",
-    ),
-    (
-        with_columns(time=["07:00Z", "20:00", "09:30"]),
-        "read.timezone",
-        {"timezone": "Europe/Paris"},
-        1,
-        "08:00:00",
-    ),
-]
-
-
-@pytest.mark.parametrize(
-    ("content", "message", "options", "column", "value"),
-    AMBIGUOUS,
-    ids=[str(case[2]) for case in AMBIGUOUS],
-)
-def test_what_can_be_read_two_ways_names_the_setting_that_settles_it(
-    write, content, message, options, column, value
-):
-    with pytest.raises(InputError, match=message):
-        read(write("day.csv", content))
-    assert read("day.csv", **options)[0][column] == value
-
-
-def test_a_column_mapping_on_the_command_line(netsim, write):
-    write("day.csv", headed("id,date,time,Von,An,Betrag"))
-    columns = ("sender=Von", "receiver=An", "amount=Betrag")
-    mapping = " ".join(f"--set read.columns.{column}" for column in columns)
-    assert "3 payments, 1,235,567.75" in netsim(f"check day.csv {mapping}").stdout
-
-
-@pytest.mark.parametrize(
-    "columns", [{"amount": ["$1", "€2", "$3"]}, {"currency": ["USD", "EUR", "usd"]}]
-)
-def test_one_currency_at_a_time(write, columns):
-    with pytest.raises(InputError, match=r"more than one currency.*read\.currency"):
-        read(write("day.csv", with_columns(**columns)))
-    with pytest.warns(NetsimWarning, match="1 bad row set aside"):
-        assert len(read("day.csv", currency="USD", set_aside="other.csv")) == 2
-
-
-BAD = """\
-Title
-time,sender,receiver,amount,memo
-08:00,A,B,-5,"two
-lines"
-
-08:00,A,B,,kept
-08:00,A,A,5,
-noon,A,B,5,
-08:00,,B,5,
-08:00,A,B,5 m,
-08:00,A,B,1,234,5
-08:00,A,B,(7),
-09:00,A,B,40,
-Total,,,45,
-"""
-CAUSES = {
-    3: "the amount '-5' is negative",
-    6: "the amount is missing",
-    7: "'A' is paying itself",
-    8: "'noon' has no time",
-    9: "the sender is missing",
-    10: "the amount '5 m' is not a number",
-    11: "it has more cells than the header",
-    12: "the amount '(7)' is negative",
-    14: "it looks like a totals row",
-}
-
-
-def test_bad_rows_are_listed_together_by_the_lines_that_the_user_sees(netsim, write):
-    message = netsim(f"run {write('bad.csv', BAD)}", status=2).stderr
-    assert all(f"line {line}: {cause}" in message for line, cause in CAUSES.items())
-    assert "read.set_aside" in message
-    write("many.csv", BAD + "08:00,A,A,1,\n" * 100)
-    many = netsim("run many.csv", status=2).stderr
-    assert "109 bad rows" in many
-    assert "and 89 more" in many
-
-
-def test_bad_rows_set_aside_are_counted_and_written_out_whole(netsim, write):
-    result = netsim(f"run {write('bad.csv', BAD)} --set read.set_aside=aside.csv --json --out out")
-    printed, aside = json.loads(result.stdout), pd.read_csv("aside.csv", dtype=str)
-    assert printed["policies"]["fluid"]["settled_value"]["mean"] == 40
-    assert printed["rows_set_aside"] == 9
-    assert "9 bad rows set aside" in result.stderr
-    assert aside["line"].astype(int).tolist() == list(CAUSES)
-    assert aside["memo"][:2].tolist() == ["two\nlines", "kept"]
-    assert Path("out/set_aside.csv").read_bytes() == Path("aside.csv").read_bytes()
-    assert "replace an input" in netsim("run bad.csv --set read.set_aside=bad.csv", status=2).stderr
-
-
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        ("", "empty"),
-        (CLEAN.replace("1E5", "#N/A"), "line 3: '#N/A' is a spreadsheet's"),
-        ("time,from,to,value,note\n08:00,A,B,5\n09:00,A,B,1,234.50", "line 3: it has more cells"),
-        (
-            with_columns(time=["2026-03-09 08:00", "09:00", "09:00"]),
-            "line 2: its timestamp is 7 days",
-        ),
-        (CLEAN.splitlines()[0], "no rows"),
-        (CLEAN.replace("007,NA", '"007,NA'), "line 2 has a stray quote"),
-        (CLEAN.encode().replace(b"NA,1E5", b"N\xff,1E5"), "line 3 is not utf-8"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
-        (b"PK\x03\x04 broken", "not a workbook"),
-        (b"PAR1 broken", "damaged"),
-        (with_columns(date=["13/03/2026", "03/13/2026", "1/1/2026"]), "has the day first"),
-        (with_columns(date=["2026-02-30", "2026-03-02", ""]), "line 2: '2026-02-30' is not a date"),
-        (with_columns(amount=["1,5", "2.25", "3.75"]), "line 2: the amount '1,5' is not a number"),
-        (with_columns(priority=["1", "high", ""]), "line 3: the priority 'high'"),
-        (CLEAN + "4,2026-03-13,23:00,TOTAL,ALL,1235567.75", "line 5: it looks like a totals row"),
-    ],
-)
-def test_a_file_that_cannot_be_read_says_why(write, content, cause):
-    with pytest.raises(InputError, match=cause):
-        read(write("day.csv", content))
 
 
 def test_a_bank_may_be_called_total(write):
@@ -437,84 +194,6 @@ def test_a_business_day_may_run_past_midnight(write, hours, header, cells):
     assert list(zip(payments["date"], clock(payments["submitted"]), strict=True)) == NIGHTS
 
 
-@given(
-    st.lists(
-        st.text(st.sampled_from("=+-@'\",;\t\n<>[]é0 A"), min_size=1, max_size=6).map(
-            lambda t: f"{t}x".strip()
-        ),
-        min_size=2,
-        max_size=2,
-        unique=True,
-    )
-)
-@settings(max_examples=40, suppress_health_check=list(HealthCheck))
-def test_any_name_survives_our_csv_and_is_no_formula_in_it(write, names):
-    flow = {"kind": "constant", "net_positions": dict(zip(names, (1.125, -1.125), strict=True))}
-    keys = {
-        "decimals": 3,
-        "day": {"periods": 1},
-        "costs": dict.fromkeys(["setup", "liquidity", "coordination"], 1),
-    }
-    scenarios.run(keys | {"flows": [flow]}, "rtgs", out="out")
-    assert read("out/payments.csv", similar_names="keep") == [("1", "08:00:00", *names, 1.125)]
-    written = pd.read_csv("out/payments.csv", dtype=str)
-    assert written["sender"][0][0] not in "=+-@\t"
-
-
-def test_parquet_on_request_reads_back(netsim, write):
-    netsim(f"run {write('day.csv', CLEAN)} --out out --format parquet")
-    assert read("out/payments.parquet") == EXPECTED
-    assert not list(Path("out").glob("*.csv"))
-
-
-@pytest.mark.parametrize("command", ["run", "check", "run --set liquidity.balance.x=1"])
-def test_markup_and_control_characters_do_nothing_in_a_terminal(netsim, write, command):
-    write("day.csv", CLEAN.replace("NA", "[red]\x1b[2J\u202eX"))
-    shown = netsim(f"{command} day.csv", status=2 * ("set" in command)).output
-    assert "[red]\\x1b[2J\\u202eX" in shown
-    assert "\x1b" not in shown
-
-
-def test_accounts_give_results_by_owner(netsim, write):
-    write(
-        "day.csv",
-        "sender_account,recipient_account,amount,time\na1,b1,4,08:00\na2,b1,5,08:10\nb1,a1,2,08:30\n",
-    )
-    write(
-        "accounts.csv",
-        "\ufeffid;owner;balance;posted_collateral\na1;A;1,5;2,5\na2;A;10;0\nb1;B;0;0\n",
-    )
-    printed = netsim(
-        "run day.csv --policy plain-rtgs --set liquidity.accounts=accounts.csv --json --out out"
-    ).stdout
-    owners = json.loads(printed)["policies"]["plain-rtgs"]["owners"]
-    assert (owners["A"]["settled_value"]["mean"], owners["A"]["opening_liquidity"]["mean"]) == (
-        9,
-        14,
-    )
-    assert pd.read_csv("out/owners.csv")["closing_balance"].tolist() == [4.5, 7]
-    assert "3 banks" in netsim("check accounts.csv").stdout
-
-
-def test_files_past_a_limit_are_refused_before_they_are_held(write, monkeypatch):
-    with gzip.open("bomb.csv.gz", "wb", 9) as file:
-        for _ in range(30):
-            file.write(bytes(10_000_000))
-    with zipfile.ZipFile("far.xlsx", "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", '<row r="1048576"><c r="XFD1048576"/></row>')
-    monkeypatch.setattr(delimited, "MAX_ROWS", 2)
-    monkeypatch.setattr(frames, "MAX_ROWS", 2)
-    for source in (
-        "bomb.csv.gz",
-        "far.xlsx",
-        write("day.csv", CLEAN),
-        typed_frame(),
-        write("big.toml", "#" * 20_000_001),
-    ):
-        with pytest.raises(InputError, match="which is the limit"):
-            scenarios.load(source)
-
-
 def test_a_business_day_may_open_on_its_eve(write):
     stamps = ["2026-03-03 17:00", "2026-03-02 19:00", "2026-03-03 09:00"]
     write("day.csv", with_columns(date=["2026-03-03"] * 3, time=stamps))
@@ -531,10 +210,3 @@ def test_midnight_in_a_workbook_is_a_time(write):
         ("2026-03-02", "1 days 00:00:00"),
         ("2026-03-02", "23:00:00"),
     ]
-
-
-def test_payments_and_accounts_share_one_currency(write):
-    write("day.csv", "time,from,to,value\n08:00,A,B,$5")
-    write("accounts.csv", "bank,balance\nA,€9\nB,€0")
-    with pytest.raises(InputError, match="one currency"):
-        scenarios.load("day.csv", set={"liquidity.accounts": "accounts.csv"})
