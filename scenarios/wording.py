@@ -79,3 +79,8 @@ def cell(value: Any) -> str:
         if isinstance(value, Real)
         else "-"
     )
+
+
+def shock_in_words(keys: Mapping[str, Any]) -> str:
+    options = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "kind")
+    return str(keys["kind"]) + f" ({options})" * bool(options)

@@ -29,6 +29,7 @@ MISTAKES = {
     "an unknown bank": "It has a bank's name written in. Take names from what it is "
     "shown, or try it --on your scenario.",
     "it never sleeps": "A loop lacks `yield desk.next_period()`.",
+    "it does not wait": "Time passes only at a `yield`, so all its payments fall at the opening.",
     "not usable on workers": (
         "It holds an open file, a lock, a connection or a generator, or relies on this process. "
         "Make those inside the function."
@@ -48,6 +49,7 @@ _SIGNS = {
     "an obligation at the wrong time": "outside the day's hours|in the past|`at` must",
     "an unknown bank": "unknown bank",
     "it never sleeps": "never to stop",
+    "it does not wait": "does not yield it",
 }
 
 

@@ -48,8 +48,10 @@ class _WatchedDesk:
 
     def __init__(self, desk: Desk, watch: Watch) -> None:
         self._desk, self._watch = desk, watch
+        self.meant_to_wait = False
 
     def __getattr__(self, name: str) -> Any:
+        self.meant_to_wait |= name == "next_period"
         return getattr(self._desk, name)
 
     def pay(self, *arguments: Any, **options: Any) -> None:
@@ -93,7 +95,10 @@ class Trial:
 
         def watched(shown: State | Desk | Outbox) -> Any:
             if isinstance(shown, Desk):
-                return self.ready(_WatchedDesk(shown, watch))
+                process = self.ready(desk := _WatchedDesk(shown, watch))
+                if process is None and desk.meant_to_wait:
+                    watch.errors.append("it calls desk.next_period(), but does not yield it.")
+                return process
             watch.note(answer := self.ready(shown))
             return answer
 

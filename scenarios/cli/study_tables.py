@@ -8,7 +8,7 @@ from scenarios.cli.tables import show_heading
 from scenarios.cli.terminal import say, tell
 from scenarios.studies.stressing import Stress
 from scenarios.studies.sweeping import Sweep
-from scenarios.wording import count, estimate
+from scenarios.wording import count, estimate, shock_in_words
 
 MOST_ROWS, MOST_BANKS, MOST_FAILURES = 80, 5, 10
 
@@ -20,6 +20,8 @@ def show_sweep(found: Sweep) -> None:
         measures = ["clearings", "clearing_time"]
         if "delay_minutes" in ran:
             measures = ["liquidity_used", "delay_minutes"]
+        if "unsettled_value" in ran and ran["unsettled_value"].any():
+            measures.append("unsettled_value")
         shown = (
             ran[[*found.keys, "policy"]]
             .astype(str)
@@ -49,6 +51,7 @@ def show_stress(found: Stress) -> None:
         say(f"Under {policy}")
         show_frame(shown[[name for name in columns if name in shown]].rename(columns=columns))
         say()
+    say(f"The shock: {shock_in_words(found.shock)}.")
     say("Means per day, less the same days without the failure. Delay is in minutes.")
     say(found.finding)
 
@@ -56,9 +59,10 @@ def show_stress(found: Stress) -> None:
 def show_least_liquidity(table: pd.DataFrame) -> None:
     show_frame(table, left=1 + ("bank" in table))
     say()
-    say("The least level, and then cushion, at which the target holds on average under the shock.")
+    say("The least level, and then cushion, at which the target holds on average.")
+    say(f"The shock: {table.attrs['shock']}." + " The bank shown needs most." * ("bank" in table))
     if table["level"].isna().any():
-        say("A dash: it fails even where every bank holds all that it sends in the day.")
+        say("A dash: it fails at each amount tried, up to all that each bank sends in the day.")
 
 
 def tell_failures(failures: pd.DataFrame) -> bool:

@@ -110,7 +110,7 @@ def stress(
         }
         if target:
             least = scenarios.least_liquidity(
-                scenario, target, listed(policies), shock=shock, **shared
+                scenario, target, listed(policies), shock=shock, largest=largest, **shared
             )
         else:
             found = scenarios.stress(

@@ -44,15 +44,11 @@ def assume(assumptions: Sequence[str]) -> None:
 def show_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> None:
     """The first `left` columns hold text, and the others numbers."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    if (
-        sum(max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)) - 2
-        > Console().width
-    ):
-        header = [title.replace(" ", "\n") for title in header]  # before a cell has to break
+    widths = [max(map(len, column)) + 2 for column in zip(header, *rows, strict=True)]
+    between_words = "\n" if sum(widths) - 2 > Console().width else " "  # before a cell has to break
     for number, title in enumerate(header):
-        table.add_column(
-            Text(inert(title)), justify="left" if number < left else "right", overflow="fold"
-        )
+        stacked = Text(inert(title).replace(" ", between_words))
+        table.add_column(stacked, justify="left" if number < left else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(inert(cell)) for cell in row))
     Console().print(table)

@@ -26,6 +26,9 @@ class Chart(NamedTuple):
     caption: str
     figure: Any
 
+    def noting(self, remark: str) -> "Chart":
+        return self._replace(caption=self.caption + remark)
+
 
 @dataclass(frozen=True)
 class Page:

@@ -22,9 +22,9 @@ from scenarios.studies.setup_range import setup_range
 from scenarios.studies.solution import Solution
 from scenarios.studies.stressing import DAMAGE, Stress
 from scenarios.studies.sweeping import Sweep
-from scenarios.wording import count, estimate, figure, in_words
+from scenarios.wording import count, estimate, figure, in_words, shock_in_words
 
-MOST_POLICIES_BY_DAY = 6
+MOST_POLICIES_BY_DAY, POLICIES_IN_A_TABLE = 6, 4
 # Finding every best schedule takes about the square of the periods, times the banks.
 MOST_WORK_FOR_CYCLES = 10_000_000
 
@@ -47,12 +47,13 @@ def _(result: Result) -> Page:
             for each in result._contenders
             if each.label in cheap
         }
-        yield day_charts.debt(days, colours)
+        some = f" Only the {len(days)} cheapest policies are shown." * (len(days) < len(labels))
+        yield day_charts.debt(days, colours).noting(some)
         if "delay_minutes" in result.summary:
             if len(labels) > 1:
                 means = result.summary.join(result.ci95.add_suffix("_ci95")).reset_index()
                 yield study_charts.liquidity_against_delay(means, colours)
-            yield day_charts.throughput(days, colours)
+            yield day_charts.throughput(days, colours).noting(some)
         yield day_charts.backlog(result.cheapest, days[result.cheapest])
         yield replay(result.cheapest, days[result.cheapest], colours[result.cheapest])
 
@@ -60,13 +61,13 @@ def _(result: Result) -> Page:
     notes = [f"{label}: {note}." for label, note in result.notes.items()] + result.warnings
     if result.unshocked:
         notes.append("Direct, knock-on and extra are less the same days without the shocks.")
-    table = {
-        "Means per day" + ", with 95% intervals" * (scenario.days > 1): pd.DataFrame(
-            rows, columns=["", *labels]
-        )
-    }
+    title, tables = "Means per day" + ", with 95% intervals" * (scenario.days > 1), {}
+    measures = pd.DataFrame(rows, columns=["", *labels])
+    for part, first in enumerate(range(0, len(labels), POLICIES_IN_A_TABLE), 1):
+        shown = labels[first : first + POLICIES_IN_A_TABLE]
+        tables[title + f", part {part}" * (part > 1)] = measures[["", *shown]]
     kind = "Clearing policies compared" if len(labels) > 1 else "A clearing policy"
-    return _page(kind, scenario, scenario.days, result.finding, table, charts, notes)
+    return _page(kind, scenario, scenario.days, result.finding, tables, charts, notes)
 
 
 @page_of.register
@@ -103,7 +104,7 @@ def _(sweep: Sweep) -> Page:
     def charts() -> Iterator[Chart]:
         yield from study_charts.sweep_charts(ran, sweep.keys) if len(ran) else ()
 
-    varied = [("Varied", ", ".join(sweep.keys))]
+    varied = [("Varied", f"{', '.join(sweep.keys)}. Below is the first setting.")]
     return _page(
         "A sweep",
         sweep.scenario,
@@ -133,7 +134,7 @@ def _(stress: Stress) -> Page:
     def charts() -> Iterator[Chart]:
         yield from study_charts.stress_charts(ranking, pairs) if len(ranking) else ()
 
-    shock = [("Shock", ", ".join(f"{key} = {value}" for key, value in stress.shock.items()))]
+    shock = [("Shock", f"{shock_in_words(stress.shock)}, on each bank in turn")]
     tables = {title: table for title, table in tables.items() if len(table)} | _failed(
         stress.failures
     )
@@ -151,7 +152,7 @@ def _(stress: Stress) -> Page:
 
 
 def least_liquidity_page(table: pd.DataFrame, scenario: Scenario, target: str) -> Page:
-    finding = f"No amount of liquidity keeps {target} under the shock."
+    finding = f"None of the amounts of liquidity tried keeps {in_words(target)} under the shock."
     if table["opening_liquidity"].notna().any():
         least = table["opening_liquidity"].min()
         best = " or ".join(table["policy"][table["opening_liquidity"] == least])
@@ -169,6 +170,7 @@ def least_liquidity_page(table: pd.DataFrame, scenario: Scenario, target: str) -
         tables,
         lambda: [study_charts.least_liquidity_chart(table)],
         assumptions=[],
+        facts=[("Shock", table.attrs["shock"] + ", on any one bank" * ("bank" in table))],
     )
 
 
@@ -257,6 +259,7 @@ def _page(
         ("Day", f"{system.clock}, in {count(system.clock.periods, 'period')}"),
         ("Costs", rates),
         ("Funds", "scarce" if system.liquidity else "unlimited"),
+        *(("Shock", shock_in_words(keys)) for keys in scenario.definition.get("shocks", ())),
         *[("Days", f"{days:,}")] * bool(days),
         ("Seed", scenario.seed),
     ]

@@ -9,6 +9,7 @@ from netsim.arrays import Floats, Ints
 from scenarios.report import style
 from scenarios.report.first_day import FirstDay
 from scenarios.report.page import Chart
+from scenarios.wording import count
 from scenarios.wording import figure as number
 
 MOST_PERIODS, MOST_CLEARINGS = 110, 50
@@ -77,7 +78,8 @@ def replay(label: str, day: FirstDay, colour: str) -> Chart:
     caption = (
         f"Day {day.closed.date} under {label}. A line leaves each debtor "
         "toward its creditor, thicker "
-        f"for more debt, up to {number(largest)}. A circle grows with all that its bank owes."
+        f"for more debt, up to {number(largest)}. A circle grows with all that its bank owes, "
+        "submitted or not."
     )
     return Chart("replay", "The day on the network", caption, figure)
 
@@ -92,7 +94,11 @@ def _moments(day: FirstDay) -> list[Moment]:
     for record in (records[period] for period in shown):
         state, time = record.state, record.state.time.removesuffix(":00")
         owed = day.by_group(state.backlog if record.cleared else record.backlog)
-        queued = "" if record.cleared else f" in {record.queue_lengths.sum():,} queued payments"
+        queued = (
+            ""
+            if record.cleared
+            else f", {count(int(record.queue_lengths.sum()), 'payment')} queued"
+        )
         moments.append(
             Moment(
                 time, f"{number(owed.sum())} owed{queued}", day.between_groups(state._debts()), owed

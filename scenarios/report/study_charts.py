@@ -48,6 +48,10 @@ def _lines(
     return figure.update_layout(showlegend=True)
 
 
+def _intervals_of(half_widths: "pd.Series[float]") -> str:
+    return ", with 95% intervals." if half_widths.notna().any() else "."
+
+
 def _spans_decades(values: "pd.Series[float]") -> bool:
     return bool(values.min() > 0 and values.max() > 20 * values.min())
 
@@ -115,7 +119,7 @@ def sweep_charts(means: pd.DataFrame, keys: Sequence[str]) -> Iterator[Chart]:
         yield Chart(
             f"cost{suffix}",
             f"Cost against {key}{where}",
-            "Means over the days, with 95% intervals.",
+            "Means over the days" + _intervals_of(own["total_cost_ci95"]),
             figure,
         )
 
@@ -142,7 +146,8 @@ def stress_charts(ranking: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Chart]
     style.styled(figure, 130 + len(names) * (14 + 12 * len(colours)), DAMAGE_AXES[measure])
     figure.update_layout(yaxis=style.by_name(names), showlegend=True)
     caption = (
-        "Less the same days without the failure, with 95% intervals."
+        "Less the same days without the failure"
+        + _intervals_of(ranking[f"{measure}_ci95"])
         + " The last row is the worst pair." * bool(len(pairs))
     )
     yield Chart("ranking", "Whose failure does most harm", caption, figure)

@@ -1,19 +1,18 @@
 """A study's finished work, kept in its folder so that the same command can go on from there."""
 
-import hashlib
-import inspect
 import json
+import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from netsim import InputError, Options
+from netsim import InputError
 from scenarios.files.output import check_writable
 from scenarios.running.cell import Task
+from scenarios.running.fingerprint import fingerprint
 from scenarios.running.outcome import Outcome
 
 STUDY_FORMAT = 1
@@ -24,9 +23,7 @@ class Store:
     def __init__(self, folder: Path, study: Mapping[str, Any]) -> None:
         """`study` is all that the results depend on."""
         self._folder, self._parts = folder, folder / "parts"
-        self._study = json.loads(
-            json.dumps({"format": STUDY_FORMAT, **study}, default=_fingerprint)
-        )
+        self._study = json.loads(json.dumps({"format": STUDY_FORMAT, **study}, default=fingerprint))
         check_writable(folder, [STUDY_FILE])
         if (folder / STUDY_FILE).exists():
             stored = _read(folder / STUDY_FILE) or {}
@@ -35,6 +32,7 @@ class Store:
                     f"{folder} holds another study, which differs in its {' and '.join(other)}. "
                     "Choose another folder, or remove this one."
                 )
+            logging.getLogger("netsim").warning("Going on from the work stored in %s.", folder)
         elif (folder / "summary.json").exists() or self._parts.exists():
             raise InputError(
                 f"{folder} holds other results. Choose another folder, or remove this one."
@@ -92,27 +90,3 @@ def _write(path: Path, content: Any) -> None:
         partial.replace(path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}.") from None
-
-
-def _fingerprint(thing: Any) -> str:
-    """Of an object from Python, by its content or its source."""
-    if isinstance(thing, pd.DataFrame):
-        text = str([list(thing.columns), int(pd.util.hash_pandas_object(thing).sum())])
-    elif hasattr(thing, "to_directed"):
-        text = str([list(thing), list(thing.edges(data="weight"))])
-    elif isinstance(thing, Options) or type(thing).__module__ in ("datetime", "pathlib"):
-        text = repr(thing)
-    else:
-        code = thing if inspect.isfunction(thing) or inspect.isclass(thing) else type(thing)
-        closure = [cell.cell_contents for cell in getattr(thing, "__closure__", None) or ()]
-        held = [
-            *closure,
-            *getattr(thing, "keywords", {}).values(),
-            *([] if code is thing else vars(thing).values()),
-        ]
-        try:
-            text = inspect.getsource(code)
-        except (OSError, TypeError):
-            text = code.__qualname__
-        text += str([value for value in held if isinstance(value, int | float | str)])
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()

@@ -1,10 +1,12 @@
 """The files that a scenario names."""
 
+import ast
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from netsim.errors import is_the_users
 from scenarios.spec import plugins
 from scenarios.spec.overrides import plain
 
@@ -34,6 +36,32 @@ def input_files(definition: Mapping[str, Any]) -> list[str]:
 
     _visit(plain(definition), (*PATH_KEYS, *PLUGIN_KEYS), note)
     return sorted(filter(None, found))
+
+
+def with_their_imports(paths: Collection[str]) -> list[str]:
+    """Those files, and the modules that the plug-ins among them import from beside themselves."""
+    found = set(map(Path, paths))
+    unread = [(path, path.parent) for path in found if path.suffix == ".py"]
+    while unread:
+        path, folder = unread.pop()
+        for name in _imported(path):
+            for module in {folder / f"{name}.py", *(folder / name).rglob("*.py")} - found:
+                if module.is_file() and is_the_users(module):
+                    found.add(module)
+                    unread.append((module, folder))
+    return sorted(map(str, found))
+
+
+def _imported(path: Path) -> Iterator[str]:
+    try:
+        tree = ast.parse(path.read_bytes())
+    except (OSError, SyntaxError, ValueError):  # Loading it will say what is wrong.
+        return
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module.partition(".")[0]
 
 
 def checksums(paths: Sequence[str]) -> dict[str, str]:

@@ -58,6 +58,8 @@ class Stress(Presentable):
         if ran.empty:
             return f"{count(len(self.failures), 'cell')} failed."
         worst = ran.sort_values(DAMAGE, ascending=False, kind="stable").iloc[0]
+        if not (ran[DAMAGE] > 0).any(axis=None):
+            return "No bank's failure delays a payment or leaves one unpaid."
         unpaid, delay, direct, _ = (
             estimate(Estimate(worst[m], worst[f"{m}_ci95"])) for m in DAMAGE
         )
@@ -114,15 +116,20 @@ def stress(
     `shock` is a kind, perhaps with options as in "outage:start=10:00,end=12:00", or a dict of keys.
     """
     check_report(report)
-    if largest < 1 or pairs_among < 0:
-        raise InputError("`largest` must be 1 or more, and `pairs_among` 0 or more.")
+    if pairs_among < 0:
+        raise InputError("`pairs_among` must be 0 or more.")
     crew, (loaded, chosen) = (
         Crew(workers, scheduler, progress),
         stress_setting(scenario, policies, days, seed, set),
     )
     network, keys = loaded.system.network, shock_keys(shock)
-    central = centrality(_values_paid(loaded))
-    banks = list(central["share_sent"].nlargest(largest).index)
+    if "bank" in keys or keys.get("kind") == "clearer-outage":
+        raise InputError(
+            "a stress test strikes each bank in turn. To study one bank's failure, or the "
+            "clearer's, put it in the scenario's [[shocks]] and use `compare`, or give a --target."
+        )
+    central = largest_senders(loaded, largest)
+    banks = list(central.index)
 
     def striking(*struck: str) -> Shock:
         with located("shock"):
@@ -182,8 +189,11 @@ def stress(
         assumptions.append(f"Pairs are of the {pairs_among} most damaging banks (--pairs-among).")
     if not loaded.system.liquidity:
         assumptions.append(
-            "Funds are unlimited, so a failure cannot spread. Try --set liquidity.level=0.5."
+            "Funds are unlimited, so no bank runs short, and the others' payments are delayed "
+            "only if the policy clears at other times. Try --set liquidity.level=0.5."
         )
+    if keys["kind"] == "default" and "start" not in keys:
+        assumptions.append("The default comes at the close (--shock default:start=HH:MM).")
     found = Stress(loaded, keys, ranking, pairs, joined(tables), assumptions)
     if store and out is not None:
         store.claim()
@@ -215,6 +225,13 @@ def shock_keys(shock: str | Mapping[str, Any]) -> dict[str, Any]:
         return dict(shock)
     kind, _, options = shock.partition(":")
     return {"kind": kind, **parse_options(options)}
+
+
+def largest_senders(scenario: Scenario, largest: int) -> pd.DataFrame:
+    """With their centrality."""
+    if largest < 1:
+        raise InputError("`largest` must be 1 or more.")
+    return centrality(_values_paid(scenario)).nlargest(largest, "share_sent")
 
 
 def _values_paid(scenario: Scenario) -> Network:

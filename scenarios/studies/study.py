@@ -11,7 +11,7 @@ from netsim import Estimate
 from scenarios.files.output import check_format
 from scenarios.running.outcome import Outcome
 from scenarios.running.store import Store
-from scenarios.spec.paths import checksums, input_files
+from scenarios.spec.paths import checksums, input_files, with_their_imports
 
 
 def open_store(
@@ -21,7 +21,7 @@ def open_store(
     if out is None:
         return None
     check_format(table_format)
-    files = checksums(sorted({path for each in keys for path in input_files(each)}))
+    files = checksums(with_their_imports({path for each in keys for path in input_files(each)}))
     return Store(Path(out), {**study, "input files": sorted(files.values())})
 
 

@@ -169,6 +169,10 @@ def sweep(
         {f"{own['policy']}: {caveat}" for own, outcome, _ in rows for caveat in outcome.caveats}
     )
     summary = joined([pd.DataFrame([means(own, outcome) for own, outcome, _ in rows])])
+    if "unsettled_value" in summary and (unpaid := int((summary["unsettled_value"] > 0).sum())):
+        notes.append(
+            f"Payments are left unsettled in {count(unpaid, 'row')}. No cost is put on that."
+        )
     found = Sweep(
         first[0],
         list(vary),

@@ -60,6 +60,11 @@ def sleepless(desk):
     while True:
         desk.pay(1, 1, sender=0)
 
+def hasty(desk):
+    for _ in range(3):
+        desk.pay(desk.counterparties[0], 1)
+        desk.next_period()
+
 @vectorized
 def lumps(state):
     return np.sum(state.total_debt) > 5
@@ -83,6 +88,7 @@ FAULTS = {
     "divides": ("policy", ["it raises"]),
     "locked": ("policy", ["not usable on workers"]),
     "sleepless": ("agent", ["it never sleeps"]),
+    "hasty": ("agent", ["it does not wait"]),
     "lumps": ("policy", ["not vectorized"]),
     "careless": (
         "agent",

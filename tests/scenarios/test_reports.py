@@ -60,7 +60,7 @@ def test_the_replay_moves_with_its_slider_and_plays(netsim):
         assert "300 owed" in replay.text_content()
         assert lines.count() == 3
         rail.click(position={"x": 2, "y": 8})
-        replay.get_by_text("0 owed in 0 queued payments").wait_for()
+        replay.get_by_text("0 owed, 0 payments queued").wait_for()
         assert lines.count() == 0
         replay.get_by_text("Play", exact=True).click(force=True)
         replay.get_by_text("nothing is left").wait_for()

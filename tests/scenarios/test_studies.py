@@ -105,6 +105,64 @@ def test_the_least_liquidity_that_keeps_a_target(netsim, write):
     assert never["level"] is None
 
 
+def test_a_target_holds_whichever_bank_fails(write):
+    # A's outage does most harm, but E's needs more: D gets from E all that it sends.
+    rows = "08:00,A,B,50\n08:05,C,B,50\n08:10,B,C,100\n08:00,E,D,1\n08:10,D,E,1\n"
+    day = write("day.csv", f"time,sender,receiver,amount\n{rows}")
+    (row,) = scenarios.least_liquidity(day, "knock_on_unpaid_value<=0", "plain-rtgs").itertuples()
+    assert (row.bank, row.cushion) == ("E", pytest.approx(1, abs=0.005))  # to half a cent
+
+
+def test_a_target_that_more_funds_break_is_still_found(write):
+    # At level 0 the close nets the two payments, and nobody holds funds.
+    day = write("day.csv", "time,sender,receiver,amount\n08:00,A,B,10\n08:10,B,A,10\n")
+    found = scenarios.least_liquidity(day, "opening_liquidity<=5", "plain-rtgs")
+    assert found[["level", "cushion"]].iloc[0].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("shock", ["outage:bank=A", "clearer-outage"])
+def test_stress_refuses_a_shock_that_is_not_for_each_bank(write, shock):
+    with pytest.raises(InputError, match="each bank in turn"):
+        scenarios.stress(write("chain.csv", CHAIN), shock=shock)
+
+
+def test_stored_work_is_refused_once_a_plugins_helper_changes(netsim, write):
+    write("own.py", "from limit_helper import LIMIT\ndef rule(s): return s.total_debt > LIMIT\n")
+    write("limit_helper.py", "LIMIT = 5\n")
+    line = "sweep paper-1 --vary costs.setup=1,2 --days 2 --policies own.py:rule --out out"
+    netsim(line)
+    netsim(line)
+    write("limit_helper.py", "LIMIT = 50\n")
+    assert "another study" in netsim(line, status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["direct", "indirect", "Held", "nested"])
+def test_stored_work_is_refused_once_a_notebooks_global_changes(tmp_path, name):
+    cell = """
+LIMITS = {"debt": [5]}
+def direct(state): return state.total_debt > LIMITS["debt"][0]
+def indirect(state): return direct(state)
+def nested(state): return any(state.total_debt > LIMITS[key][0] for key in ["debt"])
+class Held:
+    def __call__(self, state): return direct(state)
+"""
+
+    def sweep(source):
+        exec(source, names := {"__name__": "notebook"})
+        scenarios.sweep("paper-1", {"costs.setup": [1]}, [names[name]], days=2, out=tmp_path)
+
+    sweep(cell)
+    sweep(cell)
+    with pytest.raises(InputError, match="another study"):
+        sweep(cell.replace("5", "6"))
+
+
+def test_a_wide_table_stacks_its_headers_and_breaks_no_cell(netsim):
+    shown = netsim("sweep gridlock --vary liquidity.balance=0,10 --policies designs").stdout
+    assert shown.count("rtgs-with-netting ") >= 2
+    assert "\\n" not in shown
+
+
 def test_a_sweep_is_its_comparisons_in_one_table(netsim):
     netsim(
         "sweep paper-1 --vary costs.setup=0..8:4 --vary day.period=30min,1h --policies "
