@@ -87,7 +87,8 @@ def test_a_control_changes_a_lessons_result_in_the_browser():
             page.get_by_text("The day is over").wait_for()
         finally:
             server.kill()
-    assert not errors
+    # Leaving a page cuts marimo's requests short, which it may log.
+    assert not [error for error in errors if "Failed to fetch" not in error]
 
 
 def test_lessons_are_copied_out_but_never_over_edits(netsim):
