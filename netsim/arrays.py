@@ -1,6 +1,6 @@
 """Array types, and the few array operations that NumPy lacks."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,16 @@ def sum_by(groups: Indices, values: NDArray[Scalar], size: int) -> NDArray[Scala
     totals = np.zeros(size, values.dtype)
     np.add.at(totals, groups, values)
     return totals
+
+
+def net_outflow(
+    senders: Indices, receivers: Indices, amounts: NDArray[Scalar], banks: int
+) -> NDArray[Scalar]:
+    """What each bank sends, less what it receives."""
+    return cast(
+        NDArray[Scalar],
+        np.subtract(sum_by(senders, amounts, banks), sum_by(receivers, amounts, banks)),
+    )
 
 
 def net_debt(net_positions: NDArray[Any]) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -34,6 +34,10 @@ def estimate(value: Estimate) -> str:
     elif float(mean / unit).is_integer():
         decimals = 0
     return " ± ".join(f"{number / unit:,.{max(0, decimals)}f}{suffix}" for number in shown)
+
+
+def estimates(means: Iterable[float], half_widths: Iterable[float]) -> list[str]:
+    return [estimate(Estimate(*pair)) for pair in zip(means, half_widths, strict=True)]
 
 
 def finding(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str:

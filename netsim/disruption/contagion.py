@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Bools, Ints, sum_by
+from netsim.arrays import Bools, Ints, net_outflow, sum_by
 from netsim.settlement.ledger import MinorDebts
 
 
@@ -22,12 +22,14 @@ def unwind(debts: MinorDebts, failed: Bools, funds: Ints, lost_so_far: Ints) -> 
     receipts anyway goes on waiting. `lost_so_far` is each bank's net loss from earlier removals.
     """
     senders, receivers, amounts = debts
-    could_cover = _net(debts, amounts, len(funds)) - lost_so_far <= funds
+    could_cover = net_outflow(*debts[:2], amounts, len(funds)) - lost_so_far <= funds
     failed = failed.copy()
     rounds: list[Bools] = []
     while True:
         lost = amounts * (failed[senders] | failed[receivers])
-        short = (_net(debts, amounts - lost, len(funds)) > funds) & could_cover & ~failed
+        short = (
+            (net_outflow(*debts[:2], amounts - lost, len(funds)) > funds) & could_cover & ~failed
+        )
         if not short.any():
             return Losses(lost, rounds)
         rounds.append(short)
@@ -64,12 +66,8 @@ def proportional(debts: MinorDebts, failed: Bools, funds: Ints) -> Losses:
 def _within_funds(debts: MinorDebts, paid: Ints, funds: Ints) -> Ints:
     """Rounding receipts down can leave a bank some minor units short, which it passes on."""
     turn = np.random.default_rng(0)  # So that a shortfall does not circle for ever.
-    while (missing := _net(debts, paid, len(funds)) - funds).max() > 0:
+    while (missing := net_outflow(*debts[:2], paid, len(funds)) - funds).max() > 0:
         for bank in np.flatnonzero(missing > 0):
             debt = turn.choice(np.flatnonzero((debts[0] == bank) & (paid > 0)))
             paid[debt] -= min(paid[debt], missing[bank])
     return paid
-
-
-def _net(debts: MinorDebts, amounts: Ints, banks: int) -> Ints:
-    return sum_by(debts[0], amounts, banks) - sum_by(debts[1], amounts, banks)

@@ -22,8 +22,7 @@ from netsim.settlement.partial import allowed_positions, within_cap
 
 
 def suits_arrays(system: System) -> bool:
-    plain = not (system.liquidity or system.settlement or system.shocks or system.behaviours)
-    return plain and bool(per_period_agents(system, Stream(0)))
+    return system.is_plain and bool(per_period_agents(system, Stream(0)))
 
 
 class ManyDays(NamedTuple):

@@ -50,7 +50,7 @@ def simulate(
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
     kinds: list[Callable[[], Collector]] = [*BUILT_IN]
-    if system.liquidity or system.settlement or system.shocks or system.behaviours:
+    if not system.is_plain:
         from netsim.measures.indicators import IndicatorCollector
 
         kinds.append(IndicatorCollector)

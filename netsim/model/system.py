@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, sum_by
+from netsim.arrays import Floats, Indices, net_outflow, sum_by
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
@@ -39,8 +39,7 @@ class Debts(NamedTuple):
     amounts: Floats
 
     def net_positions(self, banks: int) -> Floats:
-        owed = sum_by(self.senders, self.amounts, banks)
-        return owed - sum_by(self.receivers, self.amounts, banks)
+        return net_outflow(*self, banks)
 
 
 NO_DEBTS = Debts(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))
@@ -144,6 +143,10 @@ class System:
     def plain(self) -> System:
         """The same flows in the paper's model, with nothing to hold them up."""
         return replace(self, liquidity=None, settlement=None, shocks=(), behaviours={})
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.liquidity or self.settlement or self.shocks or self.behaviours)
 
     @property
     def is_the_papers(self) -> bool:

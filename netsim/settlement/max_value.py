@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from netsim.arrays import Bools, Indices, Ints, sum_by
+from netsim.arrays import Bools, Indices, Ints, net_outflow
 from netsim.compiled import compiled_with_arrays
 from netsim.settlement.netting import Payments, Waiting, fifo
 
@@ -44,13 +44,8 @@ def heuristic(waiting: Waiting, payments: Payments) -> Bools:
         # What one order leaves, another may still find a cycle in.
         for order in (first, *(other for other in orders if other is not first)):
             rest = order[~chosen[order]]
-            chosen[
-                rest[
-                    fifo(
-                        _queued_as(payments.pick(rest), *waiting.left_after(payments.pick(chosen)))
-                    )
-                ]
-            ] = True
+            queues = _queued_as(payments.pick(rest), *waiting.left_after(payments.pick(chosen)))
+            chosen[rest[fifo(queues)]] = True
             left = waiting.left_after(payments.pick(chosen))
             _top_up(
                 payments.sender, payments.entries, largest_first, chosen, left[0], left[1].copy()
@@ -62,9 +57,7 @@ def heuristic(waiting: Waiting, payments: Payments) -> Bools:
 def _queued_as(payments: Payments, funds: Ints, room: Ints) -> Waiting:
     banks, amount = len(funds), payments.entries["amount"]
     lengths = np.bincount(payments.sender, minlength=banks)
-    net = sum_by(payments.sender, amount, banks) - sum_by(
-        payments.entries["receiver"], amount, banks
-    )
+    net = net_outflow(payments.sender, payments.entries["receiver"], amount, banks)
     return Waiting(
         payments.entries, np.cumsum(lengths) - lengths, np.cumsum(lengths), net, funds, room
     )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Bools, Indices, Ints, sum_by
+from netsim.arrays import Bools, Indices, Ints, net_outflow, sum_by
 from netsim.compiled import compiled_with_arrays
 from netsim.settlement.queues import NONE
 
@@ -32,9 +32,7 @@ class Waiting(NamedTuple):
     def left_after(self, payments: "Payments") -> tuple[Ints, Ints]:
         """Funds and room, were these payments settled. They can be if none is negative."""
         amount, banks = payments.entries["amount"], len(self.funds)
-        paid = sum_by(payments.sender, amount, banks) - sum_by(
-            payments.entries["receiver"], amount, banks
-        )
+        paid = net_outflow(payments.sender, payments.entries["receiver"], amount, banks)
         if not len(self.room):
             return self.funds - paid, self.room
         sent = sum_by(payments.entries["link"], amount, len(self.room))

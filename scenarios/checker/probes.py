@@ -90,7 +90,7 @@ class Trial:
             )
         return system, Periodic(every=3).prepare(Forecast(self.system))
 
-    def run(self, day: int = 0, seed: int = 0) -> Watch:
+    def run(self, day: int = 0) -> Watch:
         watch = Watch()
 
         def watched(shown: State | Desk | Outbox) -> Any:
@@ -103,7 +103,7 @@ class Trial:
             return answer
 
         try:
-            simulate(*self.setting(watched), day=day, seed=seed)
+            simulate(*self.setting(watched), day=day)
         except InputError as error:
             watch.errors.append(str(error))
         return watch

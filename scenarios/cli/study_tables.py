@@ -2,13 +2,12 @@
 
 import pandas as pd
 
-from netsim import Estimate
 from scenarios.cli.data_tables import show_frame
 from scenarios.cli.tables import show_heading
 from scenarios.cli.terminal import say, tell
 from scenarios.studies.stressing import Stress
 from scenarios.studies.sweeping import Sweep
-from scenarios.wording import count, estimate, shock_in_words
+from scenarios.wording import count, estimates, shock_in_words
 
 MOST_ROWS, MOST_BANKS, MOST_FAILURES = 80, 5, 10
 
@@ -25,7 +24,7 @@ def show_sweep(found: Sweep) -> None:
         shown = (
             ran[[*found.keys, "policy"]]
             .astype(str)
-            .assign(total_cost=_estimates(ran, "total_cost"))
+            .assign(total_cost=estimates(ran["total_cost"], ran["total_cost_ci95"]))
         )
         show_frame(shown.join(ran[measures]).head(MOST_ROWS), left=len(found.keys) + 1)
     if len(ran) > MOST_ROWS:
@@ -71,10 +70,3 @@ def tell_failures(failures: pd.DataFrame) -> bool:
     if len(failures) > MOST_FAILURES:
         tell("Failed", f"{len(failures) - MOST_FAILURES:,} more cells")
     return bool(len(failures))
-
-
-def _estimates(table: pd.DataFrame, measure: str) -> list[str]:
-    return [
-        estimate(Estimate(*pair))
-        for pair in zip(table[measure], table[f"{measure}_ci95"], strict=True)
-    ]

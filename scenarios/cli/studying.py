@@ -100,8 +100,6 @@ def stress(
             "seed": seed,
             "set": terminal.settings(settings),
             "progress": progress,
-        }
-        shared |= {
             "out": out,
             "format": table_format,
             "report": report,

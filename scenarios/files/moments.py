@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from netsim import Clock, InputError
 from netsim.arrays import Indices, Ints
-from netsim.model.clock import DAY, HOUR
+from netsim.model.clock import DAY, HOUR, MINUTE
 from scenarios.files.cells.dates import NO_DATE, Dates, read_dates
 from scenarios.files.cells.times import NO_OFFSET, UNREADABLE, Times, read_times
 from scenarios.files.options import MAX_DATES, check_limit
@@ -88,7 +88,7 @@ class Moments:
         if last - first <= DAY // 2:
             return as_it_stands
         ticks, days = self.ticks[good], self.days[good]
-        minutes = np.flatnonzero(np.bincount(ticks // 60_000_000)) * 60_000_000
+        minutes = np.flatnonzero(np.bincount(ticks // MINUTE)) * MINUTE
         gaps = np.diff(minutes, prepend=minutes[-1] - DAY)
         opening = int(minutes[gaps.argmax()]) // HOUR * HOUR
         if gaps.argmax() and minutes[-1] < DAY:

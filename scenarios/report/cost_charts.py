@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsim import Estimate
 from scenarios.report import style
 from scenarios.report.page import Chart
-from scenarios.wording import estimate
+from scenarios.wording import estimates
 
 KINDS = {
     "liquidity_cost": ("waiting", 1, ""),
@@ -54,7 +53,7 @@ def cost_by_policy(means: pd.DataFrame, ci95: pd.DataFrame, colours: Mapping[str
         hoverinfo="skip",
     )
     ends = totals + half_widths.fillna(0)
-    labels = [f"  {estimate(Estimate(*pair))}" for pair in zip(totals, half_widths, strict=True)]
+    labels = [f"  {text}" for text in estimates(totals, half_widths)]
     figure.add_scatter(
         x=ends,
         y=rows,

@@ -1,8 +1,7 @@
 """The measures that a reader is shown, in a terminal or on a page."""
 
-from netsim import Estimate
 from scenarios.studies.result import Result
-from scenarios.wording import estimate, in_words
+from scenarios.wording import estimate, estimates, in_words
 
 # These are in --json and --out alone.
 LEFT_OUT = (
@@ -30,10 +29,7 @@ def measure_rows(result: Result) -> dict[str, list[str]]:
     """By measure, each policy's mean and interval as text."""
     means, labels = result.summary, list(result.summary.index)
     rows = {
-        in_words(name): [
-            estimate(Estimate(mean, ci95))
-            for mean, ci95 in zip(means[name], result.ci95[name], strict=True)
-        ]
+        in_words(name): estimates(means[name], result.ci95[name])
         for name in means.columns
         if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
     }

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import Estimate
 from scenarios.checker.plugin_check import PluginCheck
 from scenarios.data.inspection import Inspection
 from scenarios.data.likeness import NOT_ANONYMOUS, Likeness
@@ -22,7 +21,7 @@ from scenarios.studies.setup_range import setup_range
 from scenarios.studies.solution import Solution
 from scenarios.studies.stressing import DAMAGE, Stress
 from scenarios.studies.sweeping import Sweep
-from scenarios.wording import count, estimate, figure, in_words, shock_in_words
+from scenarios.wording import count, estimate, estimates, figure, in_words, shock_in_words
 
 MOST_POLICIES_BY_DAY, POLICIES_IN_A_TABLE = 6, 4
 # Finding every best schedule takes about the square of the periods, times the banks.
@@ -276,10 +275,7 @@ def _with_intervals(
     for name in (name for name in measures if name in table):
         column: Any = table[name]
         if f"{name}_ci95" in table:
-            column = [
-                estimate(Estimate(*pair))
-                for pair in zip(column, table[f"{name}_ci95"], strict=True)
-            ]
+            column = estimates(column, table[f"{name}_ci95"])
         shown[in_words(name)] = column
     return shown
 

@@ -17,7 +17,11 @@ if TYPE_CHECKING:
 class Presentable:
     def figures(self, *names: str) -> dict[str, Figure]:
         """The charts of its report, or just those named."""
-        found = {chart.name: chart.figure for chart in self._page().charts()}
+        found = {}
+        for chart in self._page().charts():
+            found[chart.name] = chart.figure
+            if names and found.keys() >= set(names):
+                break  # The rest need not be drawn.
         for name in names:
             if name not in found:
                 raise InputError(f"it has no chart {name!r}. {suggestion(name, found)}")

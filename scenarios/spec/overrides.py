@@ -45,6 +45,13 @@ def parse_variations(given: Sequence[str]) -> dict[str, list[Any]]:
     return found
 
 
+def with_days_and_seed(
+    overrides: Mapping[str, Any] | None, days: int | None, seed: int | None
+) -> dict[str, Any]:
+    named = {key: value for key, value in (("days", days), ("seed", seed)) if value is not None}
+    return {**(overrides or {}), **named}
+
+
 def with_overrides(keys: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `keys` with each dotted key set. A number picks from a list, counting from 0."""
     changed: dict[str, Any] = plain(keys)

@@ -15,7 +15,7 @@ from netsim.model.clock import format_time
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.building import Builder
-from scenarios.spec.overrides import plain, with_overrides
+from scenarios.spec.overrides import plain, with_days_and_seed, with_overrides
 from scenarios.spec.paths import anchored, checksums, input_files
 from scenarios.spec.schema import SCENARIO_FORMAT, ScenarioSpec
 from scenarios.spec.sources import Source, open_source
@@ -59,8 +59,7 @@ def load(
     """
     if not isinstance(set or {}, Mapping):
         raise InputError('`set` takes a dict, such as {"costs.setup": 8}.')
-    named = {key: value for key, value in (("days", days), ("seed", seed)) if value is not None}
-    overrides = {**(set or {}), **named}
+    overrides = with_days_and_seed(set, days, seed)
     if isinstance(scenario, Scenario) and not overrides:
         return scenario
     source = scenario.source if isinstance(scenario, Scenario) else open_source(scenario)

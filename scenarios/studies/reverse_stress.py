@@ -19,7 +19,7 @@ from scenarios.running.workers import Crew, Progress
 from scenarios.spec.disruptions import build_shock
 from scenarios.spec.scenario import ScenarioLike
 from scenarios.studies.saving import records, save
-from scenarios.studies.stressing import largest_senders, shock_keys, stress_setting
+from scenarios.studies.stressing import largest_senders, shock_keys, stress_setting, values_paid
 from scenarios.wording import shock_in_words
 
 STEPS, HALVINGS = 20, 7
@@ -68,7 +68,7 @@ def least_liquidity(
     keys = shock_keys(shock or "outage") if shock or not system.shocks else None
     shocks: dict[str | None, Sequence[Shock] | None] = {None: None}
     if keys and "bank" not in keys and keys["kind"] != "clearer-outage":
-        banks = largest_senders(loaded, largest).index
+        banks = largest_senders(values_paid(loaded), largest)
         shocks = {bank: [build_shock(keys | {"bank": bank}, system)] for bank in banks}
     elif keys:
         shocks = {None: [build_shock(keys, system)]}

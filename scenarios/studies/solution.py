@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ class Solution(Presentable):
         names = ["expected_cost", "lower_bound", "all_policies_bound"]
         return pd.DataFrame([getattr(self.certificate, name) for name in names], index=names)
 
-    @property
+    @cached_property
     def region(self) -> pd.DataFrame:
         """Where the policy clears. See `SolvedPolicy.region`."""
         return self.policy.region()

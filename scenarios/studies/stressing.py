@@ -128,8 +128,8 @@ def stress(
             "a stress test strikes each bank in turn. To study one bank's failure, or the "
             "clearer's, put it in the scenario's [[shocks]] and use `compare`, or give a --target."
         )
-    central = largest_senders(loaded, largest)
-    banks = list(central.index)
+    values = values_paid(loaded)
+    banks, central = largest_senders(values, largest), centrality(values)
 
     def striking(*struck: str) -> Shock:
         with located("shock"):
@@ -227,14 +227,14 @@ def shock_keys(shock: str | Mapping[str, Any]) -> dict[str, Any]:
     return {"kind": kind, **parse_options(options)}
 
 
-def largest_senders(scenario: Scenario, largest: int) -> pd.DataFrame:
-    """With their centrality."""
+def largest_senders(values: Network, largest: int) -> list[str]:
     if largest < 1:
         raise InputError("`largest` must be 1 or more.")
-    return centrality(_values_paid(scenario)).nlargest(largest, "share_sent")
+    sent = np.bincount(values.senders, values.weights, len(values))
+    return list(pd.Series(sent, list(values.banks)).nlargest(largest).index)
 
 
-def _values_paid(scenario: Scenario) -> Network:
+def values_paid(scenario: Scenario) -> Network:
     banks = scenario.system.network.banks
     days = [
         Network(banks, day.sender, day.receiver, day.amount)

@@ -16,7 +16,7 @@ from scenarios.running.cell import Cell
 from scenarios.running.contenders import DEFAULT_POLICIES, Policies, contenders, references
 from scenarios.running.outcome import Outcome
 from scenarios.running.workers import Crew, Progress
-from scenarios.spec.overrides import plain, with_overrides
+from scenarios.spec.overrides import plain, with_days_and_seed, with_overrides
 from scenarios.spec.paths import anchored
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.spec.sources import open_source
@@ -112,8 +112,7 @@ def sweep(
     if (size := math.prod(map(len, vary.values()))) > MAX_CELLS:
         raise InputError(f"{size:,} combinations are past the limit of {MAX_CELLS:,}.")
     crew = Crew(workers, scheduler, progress)
-    named = {key: value for key, value in (("days", days), ("seed", seed)) if value is not None}
-    fixed = {**(set or {}), **named}
+    fixed = with_days_and_seed(set, days, seed)
     settings = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     source = scenario.source if isinstance(scenario, Scenario) else open_source(scenario)
     keys, listed = anchored(source.keys, source.folder), references(policies)
