@@ -120,6 +120,7 @@ def stress(
                 **shared,
             )
     if target:
+        terminal.assume(least.attrs["assumptions"])
         terminal.show(least, study_tables.show_least_liquidity, as_json)
         return
     terminal.assume(found.assumptions)

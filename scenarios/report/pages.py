@@ -168,7 +168,6 @@ def least_liquidity_page(table: pd.DataFrame, scenario: Scenario, target: str) -
         finding,
         tables,
         lambda: [study_charts.least_liquidity_chart(table)],
-        assumptions=[],
         facts=[("Shock", table.attrs["shock"] + ", on any one bank" * ("bank" in table))],
     )
 

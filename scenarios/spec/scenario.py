@@ -119,6 +119,7 @@ def _build(source: Source) -> Scenario:
             "periods": clock.periods,
         },
         "costs": built.system.costs.model_dump(exclude_defaults=True),
+        **({"shocks": spec.shocks} if spec.shocks else {}),  # A list, even if one stood alone.
     }
     return Scenario(
         name=name,

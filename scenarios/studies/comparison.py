@@ -12,7 +12,8 @@ from scenarios.running.contenders import DEFAULT_POLICIES, Contender, Policies, 
 from scenarios.running.outcome import Outcome
 from scenarios.running.workers import Crew, Progress
 from scenarios.spec.scenario import Scenario, ScenarioLike, find_collector, load
-from scenarios.studies.result import Result, check_out
+from scenarios.studies.result import TABLES, Result
+from scenarios.studies.saving import check_out
 
 DEFAULT_POLICY = "fluid"
 
@@ -95,8 +96,7 @@ def _study(
     check_report(report)
     listed = collectors if isinstance(collectors, list | tuple) else [collectors]
     watching = [*scenario.collectors, *map(find_collector, listed)]
-    if out is not None:
-        check_out(Path(out), scenario, table_format)
+    check_out(out, table_format, TABLES, scenario.definition)
     cell = Cell.of(scenario, chosen, collectors=watching, detail=detail or out is not None)
     (outcomes,) = crew.run([(0, cell)]).values()
     warn_of(outcomes)

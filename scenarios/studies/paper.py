@@ -8,13 +8,12 @@ import pandas as pd
 
 from netsim import Estimate, Forecast
 from policies import Optimal
-from scenarios.files.output import check_writable
 from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.workers import Progress
 from scenarios.spec.scenario import load
 from scenarios.spec.sources import BUILT_IN
 from scenarios.studies.comparison import compare
-from scenarios.studies.saving import records, save
+from scenarios.studies.saving import check_out, records, save
 from scenarios.studies.setup_range import setup_range
 
 DEFAULT_DAYS = 10_000
@@ -91,8 +90,7 @@ def reproduce(
     """Recompute Tables 5 and 6, the data of Figures 1 and 2, and the case study's break points."""
     check_report(report)
     days, seed = DEFAULT_DAYS if days is None else days, seed or 0
-    if out is not None:
-        check_writable(Path(out), [])
+    check_out(out, format)
     both = _experiments(days, seed, progress)
 
     def table(measures: list[str], *more: str) -> pd.DataFrame:

@@ -10,12 +10,9 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
-from scenarios.files.output import check_format, check_writable
 from scenarios.report.presentable import Presentable
 from scenarios.running.contenders import Contender
 from scenarios.running.outcome import Outcome
-from scenarios.running.store import STUDY_FILE
-from scenarios.spec.paths import input_files
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.bcbs248 import monitoring_figures
 from scenarios.studies.saving import as_json, save
@@ -275,12 +272,3 @@ def _who_failed(outcome: Outcome, banks: Sequence[str]) -> str:
     ]
     more = f" and {len(hit) - len(told):,} more" * (len(hit) > len(told))
     return f"failed in turn: {', '.join(told)}{more}" if hit else "no bank failed in turn"
-
-
-def check_out(folder: Path, scenario: Scenario, table_format: str) -> None:
-    """Refuse before the run what `save` would refuse after it."""
-    check_format(table_format)
-    if (folder / STUDY_FILE).exists():
-        raise InputError(f"{folder} holds a sweep or a stress test. Choose another folder.")
-    names = ["summary.json", *(f"{name}.{table_format}" for name in TABLES)]
-    check_writable(folder, names, input_files(scenario.definition))

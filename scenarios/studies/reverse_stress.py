@@ -18,7 +18,7 @@ from scenarios.running.contenders import Contender, Policies
 from scenarios.running.workers import Crew, Progress
 from scenarios.spec.disruptions import build_shock
 from scenarios.spec.scenario import ScenarioLike
-from scenarios.studies.saving import records, save
+from scenarios.studies.saving import check_out, records, save
 from scenarios.studies.stressing import largest_senders, shock_keys, stress_setting, values_paid
 from scenarios.wording import shock_in_words
 
@@ -64,6 +64,7 @@ def least_liquidity(
     loaded, chosen = stress_setting(
         scenario, policies, days, seed, {"liquidity.level": 1, **(set or {})}
     )
+    check_out(out, format, ["least_liquidity"], loaded.definition)
     crew, system = Crew(workers, scheduler), loaded.system
     keys = shock_keys(shock or "outage") if shock or not system.shocks else None
     shocks: dict[str | None, Sequence[Shock] | None] = {None: None}
@@ -123,6 +124,7 @@ def least_liquidity(
             progress(len(rows), len(chosen))
     table = pd.DataFrame(rows)
     table.attrs["shock"] = shock_in_words(keys) if keys else "the scenario's own"
+    table.attrs["assumptions"] = list(loaded.assumptions)
     if out is not None:
         summary = {"scenario": loaded.name, "target": target, "shock": keys, "rows": records(table)}
         save(out, summary, {"least_liquidity": table}, format, loaded.definition)

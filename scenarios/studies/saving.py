@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -10,10 +10,27 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import Estimate
-from scenarios.files.output import check_format, staged, write_table
+from netsim import Estimate, InputError
+from scenarios.files.output import check_format, check_writable, staged, write_table
+from scenarios.running.store import STUDY_FILE
 from scenarios.spec.paths import checksums, input_files
 from scenarios.spec.sources import SUMMARY_FORMAT
+
+
+def check_out(
+    folder: str | Path | None,
+    table_format: str,
+    tables: Sequence[str] = (),
+    definition: Mapping[str, Any] | None = None,
+) -> None:
+    """Refuse before the run what `save` would refuse after it, and a study's folder."""
+    if folder is None:
+        return
+    check_format(table_format)
+    if Path(folder, STUDY_FILE).exists():
+        raise InputError(f"{folder} holds a sweep or a stress test. Choose another folder.")
+    names = ["summary.json", *(f"{name}.{table_format}" for name in tables)]
+    check_writable(Path(folder), names, input_files(definition or {}))
 
 
 def save(

@@ -11,13 +11,12 @@ import pandas as pd
 
 from netsim import Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
-from scenarios.files.output import check_writable
 from scenarios.messages import located
 from scenarios.report.presentable import Presentable, check_report
 from scenarios.running.cell import one_thread
 from scenarios.running.workers import Progress
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
-from scenarios.studies.saving import as_json, save
+from scenarios.studies.saving import as_json, check_out, save
 from scenarios.wording import estimate
 
 
@@ -99,8 +98,7 @@ def solve(
     loaded = load(scenario, seed=seed, set=set)
     if days is not None and days < 1:
         raise InputError(f"days: got {days}, but it should be 1 or more.")
-    if out is not None:
-        check_writable(Path(out), [])
+    check_out(out, format, ["region"], loaded.definition)
     with located(loaded.name), one_thread():
         options = Optimal.model_validate({"method": method, "step": step, "max_debt": max_debt})
         solver = options.solve(

@@ -128,3 +128,11 @@ def test_a_notebook_shows_tables_with_names_as_text():
 
 def test_a_report_that_cannot_be_written_is_refused_before_the_run(netsim):
     assert ".html" in netsim("run paper-1 --days 9999999 --report out.csv", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "shocks", [{"kind": "outage", "bank": "A"}, [{"kind": "outage", "bank": "A"}]]
+)
+def test_a_report_names_a_shock_whether_or_not_it_is_in_a_list(tmp_path, shocks):
+    scenarios.run("gridlock", set={"shocks": shocks}, report=tmp_path / "out.html")
+    assert "outage (bank A)" in (tmp_path / "out.html").read_text("utf-8")

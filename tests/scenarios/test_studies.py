@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -216,3 +217,20 @@ def test_an_unfinished_sweep_of_format_1_goes_on(netsim, write):
     write("day.toml", (TESTS / "fixtures/scenario-1.toml").read_text())
     netsim("sweep day.toml --vary costs.setup=5,6 --out out")
     assert pd.read_csv("out/sweep.csv")["total_cost"].tolist() == [99, 13]
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["run gridlock", "solve two-banks", "reproduce", "stress gridlock --target delay_minutes<=50"],
+)
+def test_no_other_command_writes_into_a_studys_folder(netsim, command):
+    netsim("sweep gridlock --vary costs.setup=1,2 --out out")
+    assert "holds a sweep" in netsim(f"{command} --out out", status=2).stderr
+    assert len(pd.read_csv("out/sweep.csv"))
+
+
+def test_reverse_stress_states_its_assumptions(netsim, write):
+    write("chain.csv", CHAIN)
+    ran = netsim("stress chain.csv --target delay_minutes<=500 --report out.html")
+    assert "costs.setup=" in ran.stderr
+    assert "costs.setup=" in Path("out.html").read_text("utf-8")
