@@ -37,7 +37,9 @@ class Distribution(Options):
             )
         family, given = families[self.name], self.__pydantic_extra__
         shapes = (family.shapes or "").replace(",", " ").split()
-        known = [*shapes, "loc", *["scale"] * isinstance(family, stats.rv_continuous)]
+        known = [*shapes, "loc"]
+        if isinstance(family, stats.rv_continuous):
+            known.append("scale")
         if not set(shapes) <= set(given) <= set(known):
             raise InputError(
                 f"{self.name} takes {', '.join(known)}, but got {', '.join(given) or 'none'}."

@@ -3,22 +3,23 @@
 To run scenarios, see `scenarios.run` and `scenarios.compare`.
 """
 
-from netsim.engine.desk import Desk
+from netsim.engine.desk import Agent, Desk
+from netsim.engine.forecast import Forecast
 from netsim.engine.holding import Outbox
-from netsim.engine.policy import ClearTo, Decision, Policy, State, vectorized
-from netsim.engine.simulate import DayResult, simulate
+from netsim.engine.reference import KnownDay, Reference
+from netsim.engine.simulate import simulate
 from netsim.errors import InputError, NetsimWarning, PluginError, suggestion
-from netsim.forecast import Forecast
 from netsim.measures.collectors import Collector
 from netsim.measures.intervals import Estimate
-from netsim.measures.records import ClosedDay, PeriodRecord
+from netsim.measures.records import ClosedDay, DayResult, PeriodRecord
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
 from netsim.model.money import Money
 from netsim.model.network import Network
+from netsim.model.policy import ClearTo, Decision, Policy, State, vectorized
 from netsim.model.streams import Stream
-from netsim.model.system import Agent, Debts, Flow, Outcomes, PeriodTotals, System
+from netsim.model.system import Debts, Flow, Outcomes, PeriodTotals, System
 from netsim.options import OneOrMore, Options
 from netsim.settlement.own_rule import Queue
 
@@ -37,6 +38,7 @@ __all__ = [
     "Flow",
     "Forecast",
     "InputError",
+    "KnownDay",
     "Liquidity",
     "Money",
     "NetsimWarning",
@@ -50,6 +52,7 @@ __all__ = [
     "PluginError",
     "Policy",
     "Queue",
+    "Reference",
     "Settlement",
     "State",
     "Stream",

@@ -30,7 +30,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Known: {', '.join(words[:20])}{', ...' if len(words) > 20 else ''}."
 
 
-def blame(plugin: str, error: BaseException) -> PluginError:
+def plugin_error(plugin: str, error: BaseException) -> PluginError:
     """Restate what a plug-in raised as one message, with the line of the user's code."""
     line = _users_line(error)
     if isinstance(error, InputError):

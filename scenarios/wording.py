@@ -1,4 +1,4 @@
-"""Numbers and findings, as people read them."""
+"""Numbers and names, as people read them."""
 
 import math
 import unicodedata
@@ -40,23 +40,6 @@ def estimates(means: Iterable[float], half_widths: Iterable[float]) -> list[str]
     return [estimate(Estimate(*pair)) for pair in zip(means, half_widths, strict=True)]
 
 
-def finding(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str:
-    """Which policy is cheapest and by how much. `extra` is each cost less the cheapest, paired."""
-    best, *others = sorted(costs, key=lambda label: costs[label].mean)
-    if not others:
-        return f"{best} costs {estimate(costs[best])} a day."
-    tied = [label for label in others if extra[label].mean <= 1e-12 * costs[best].mean]
-    winners = " and ".join([best, *tied])
-    opening = f"{winners} {'are' if tied else 'is'} cheapest, at {estimate(costs[best])} a day"
-    if len(tied) == len(others):
-        return f"{winners} cost the same, {estimate(costs[best])} a day."
-    runner_up = next(label for label in others if label not in tied)
-    gap = extra[runner_up]
-    share = f"{100 * gap.mean / costs[runner_up].mean:.3g}%"
-    doubt = ", which is within the sampling error" if gap.ci95 >= gap.mean else ""
-    return f"{opening}: {estimate(gap)} ({share}) less than {runner_up}{doubt}."
-
-
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -75,16 +58,13 @@ def in_words(name: str) -> str:
     return name.replace("knock_on", "knock-on").replace("_", " ").replace("sinkrank", "SinkRank")
 
 
-def cell(value: Any) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else figure(float(value))
-        if isinstance(value, Real)
-        else "-"
-    )
+def as_text(value: Any) -> str:
+    """What a table shows for a value of any kind."""
+    if isinstance(value, str):
+        return value
+    return figure(float(value)) if isinstance(value, Real) else "-"
 
 
 def shock_in_words(keys: Mapping[str, Any]) -> str:
     options = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "kind")
-    return str(keys["kind"]) + f" ({options})" * bool(options)
+    return f"{keys['kind']} ({options})" if options else str(keys["kind"])

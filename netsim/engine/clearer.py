@@ -9,112 +9,130 @@ import simpy
 
 from netsim.arrays import Floats, Ints, net_debt, read_only
 from netsim.engine.day import Day
-from netsim.engine.policy import ClearTo, Policy, State
-from netsim.errors import InputError, blame
+from netsim.errors import InputError, plugin_error
 from netsim.measures.records import PeriodRecord
-from netsim.settlement.ledger import MinorDebts, Settled
+from netsim.model.policy import ClearTo, Policy, State
+from netsim.model.system import MinorDebts
+from netsim.settlement.ledger import Settled
 from netsim.settlement.partial import allowed_positions
 
 
-def clearer_process(
-    day: Day, policy: Policy, observe: Callable[[PeriodRecord], None]
-) -> Generator[simpy.Event, Any, None]:
-    clock = day.system.clock
-    last_clearing = 0
-    day.book_until(clock.open)
-    for period in range(clock.periods):
-        state = _state(day, period, period - last_clearing)
-        is_down = day.events and day.events.clearer_is_down
-        settled = Settled(0, 0) if is_down else _carry_out(policy, state, day)
-        if settled.value:
-            last_clearing = period
-        left = _Left.on(day, period)
-        yield day.first_at(int(clock.starts[period + 1]))
-        day.book_until(day.now + (day.now == clock.close))
-        observe(_record(day, state, settled, left))
-    day.debts_at_close = day.ledger.debts_now()
-    if day.events:
-        day.events.happen(clock.close)
-    day.ledger.close(clock.close)
+class Order(NamedTuple):
+    """A policy's decision, once it has been checked."""
+
+    clears: bool
+    keep: Ints | None = None
+    """The net positions to leave standing, in minor units."""
 
 
-class _Left(NamedTuple):
-    """What a decision left. Debt that a bank has yet to submit counts too."""
+class Clearing(NamedTuple):
+    """What an order settled, and what it left."""
 
+    settled: Settled
+    debt: int
     backlog: Floats
     queue_lengths: Ints
-    debt: int
     debts: Callable[[], MinorDebts]
 
-    @classmethod
-    def on(cls, day: Day, period: int) -> "_Left":
-        owed, waiting = day.ledger.owed, day.ledger.waiting
-        if day.gate:
-            owed = owed + day.gate.held(period)
-        backlog = read_only(owed / day.system.money.scale)
-        return cls(backlog, read_only(waiting.copy()), int(owed.sum()), day.ledger.debts_now())
 
+class Clearer:
+    def __init__(self, day: Day, policy: Policy) -> None:
+        self._day, self._policy = day, policy
+        self._ledger, self._system = day.ledger, day.system
+        self._scale = day.system.money.scale
+        self._last_clearing = 0
 
-def _state(day: Day, period: int, periods_since_clearing: int) -> State:
-    ledger, scale = day.ledger, day.system.money.scale
-    positions = ledger.net_positions
-    return State(
-        period=period,
-        periods_left=day.system.clock.periods - period,
-        periods_since_clearing=periods_since_clearing,
-        total_debt=int(ledger.owed.sum()) / scale,
-        net_debt=int(net_debt(positions)) / scale,
-        net_positions=read_only(positions / scale),
-        backlog=read_only(ledger.owed / scale),
-        cap_left=_cap_left(day) / scale,
-        _balances=ledger.balances_now(),
-        _system=day.system,
-        _debts=ledger.debts_now(),
-    )
+    def run(self, record: Callable[[PeriodRecord], None]) -> Generator[simpy.Event, Any, None]:
+        day = self._day
+        day.open()
+        for period in range(self._system.clock.periods):
+            state = self._observe(period)
+            order = self._decide(state)
+            clearing = self._clear(order, period)
+            yield from day.let_pass(period)
+            record(self._account(state, clearing))
+        day.close()
 
+    def _observe(self, period: int) -> State:
+        ledger, scale = self._ledger, self._scale
+        positions = ledger.net_positions
+        return State(
+            period=period,
+            periods_left=self._system.clock.periods - period,
+            periods_since_clearing=period - self._last_clearing,
+            total_debt=int(ledger.owed.sum()) / scale,
+            net_debt=int(net_debt(positions)) / scale,
+            net_positions=read_only(positions / scale),
+            backlog=read_only(ledger.owed / scale),
+            cap_left=self._cap_left() / scale,
+            _balances=ledger.balances_now(),
+            _system=self._system,
+            _debts=ledger.debts_now(),
+        )
 
-def _carry_out(policy: Policy, state: State, day: Day) -> Settled:
-    ledger, system = day.ledger, day.system
-    keep = None
-    try:
-        decision = policy(state)
-        if isinstance(decision, ClearTo):
-            wanted, decision = decision.net_positions, bool(decision.where)
-            if decision:
-                keep = allowed_positions(wanted, ledger.net_positions, system.network, system.money)
-        elif not isinstance(decision, bool | np.bool_):
+    def _decide(self, state: State) -> Order:
+        if self._day.clearer_is_down:
+            return Order(clears=False)
+        try:
+            return self._checked(self._policy(state))
+        except (Exception, SystemExit) as error:
+            where = f"the decision in period {state.period} of day {self._day.date}"
+            raise plugin_error(where, error) from error
+
+    def _checked(self, decision: Any) -> Order:
+        if isinstance(decision, bool | np.bool_):
+            return Order(clears=bool(decision))
+        if not isinstance(decision, ClearTo):
             raise InputError(
                 f"it answered {decision!r:.60}. Return False to wait, True to clear all, "
                 "or ClearTo(net_positions)."
             )
-    except (Exception, SystemExit) as error:
-        raise blame(f"the decision in period {state.period} of day {day.date}", error) from error
-    return ledger.clear(day.now, keep, _cap_left(day)) if decision else Settled(0, 0)
+        if not decision.where:
+            return Order(clears=False)
+        network, money = self._system.network, self._system.money
+        keep = allowed_positions(decision.net_positions, self._ledger.net_positions, network, money)
+        return Order(clears=True, keep=keep)
 
+    def _clear(self, order: Order, period: int) -> Clearing:
+        ledger, settled = self._ledger, Settled(0, 0)
+        if order.clears:
+            settled = ledger.clear(self._day.now, order.keep, self._cap_left())
+        if settled.value:
+            self._last_clearing = period
+        owed = self._day.owed(period)
+        return Clearing(
+            settled=settled,
+            debt=int(owed.sum()),
+            backlog=read_only(owed / self._scale),
+            queue_lengths=read_only(ledger.waiting.copy()),
+            debts=ledger.debts_now(),
+        )
 
-def _cap_left(day: Day) -> float:
-    """In minor units."""
-    cap = day.system.costs.net_debt_cap
-    return math.inf if cap is None else round(cap * day.system.money.scale) - day.ledger.net_funds
+    def _account(self, state: State, clearing: Clearing) -> PeriodRecord:
+        costs, scale, settled = self._system.costs, self._scale, clearing.settled
+        on_arrival, funds = self._ledger.settled_on_arrival()
+        coordination = costs.coordination_cost(settled.net_funds / scale)
+        if len(funds):
+            coordination += float(costs.coordination_cost(funds / scale).sum())
+        cleared = settled.value > 0
+        return PeriodRecord(
+            state=state,
+            cleared=cleared,
+            settled_value=settled.value / scale,
+            net_funds=settled.net_funds / scale,
+            debt=clearing.debt / scale,
+            backlog=clearing.backlog,
+            queue_lengths=clearing.queue_lengths,
+            settled_on_arrival=on_arrival / scale,
+            setup_cost=costs.setup if cleared else 0.0,
+            coordination_cost=coordination,
+            liquidity_cost=costs.liquidity_cost(clearing.debt / scale),
+            _debts_left=clearing.debts,
+        )
 
-
-def _record(day: Day, state: State, settled: Settled, left: _Left) -> PeriodRecord:
-    costs, scale = day.system.costs, day.system.money.scale
-    on_arrival, funds = day.ledger.settled_on_arrival()
-    coordination = costs.coordination_cost(settled.net_funds / scale)
-    if len(funds):
-        coordination += float(costs.coordination_cost(funds / scale).sum())
-    return PeriodRecord(
-        state=state,
-        cleared=settled.value > 0,
-        settled_value=settled.value / scale,
-        net_funds=settled.net_funds / scale,
-        debt=left.debt / scale,
-        backlog=left.backlog,
-        queue_lengths=left.queue_lengths,
-        settled_on_arrival=on_arrival / scale,
-        setup_cost=costs.setup * (settled.value > 0),
-        coordination_cost=coordination,
-        liquidity_cost=costs.liquidity_cost(left.debt / scale),
-        _debts_left=left.debts,
-    )
+    def _cap_left(self) -> float:
+        """In minor units."""
+        cap = self._system.costs.net_debt_cap
+        if cap is None:
+            return math.inf
+        return round(cap * self._scale) - self._ledger.net_funds

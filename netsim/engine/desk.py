@@ -1,7 +1,7 @@
 """An agent's place in the day: what it can see, and how it hands over obligations."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.engine.day import Day
-from netsim.errors import InputError, blame
-from netsim.model.clock import SECOND, format_time, parse_duration
+from netsim.errors import InputError, plugin_error
 from netsim.model.streams import Stream
 from netsim.model.system import Flow
 from netsim.settlement.ledger import Ledger
+from netsim.times import SECOND, format_time, parse_duration
 
 
 class Desk:
@@ -151,6 +151,10 @@ class Desk:
             refuse(senders != self.network.number(self.bank), "is not this agent's to make")
 
 
+Agent = Callable[[Desk], Generator[simpy.Event, Any, None] | None]
+"""A function of a desk. It hands over its whole day at once, or is a SimPy process."""
+
+
 def agent_process(day: Day, rank: int, days: Stream) -> Generator[simpy.Event, Any, None]:
     """The SimPy process of the system's flow number `rank`."""
     flow = day.system.flows[rank]
@@ -163,4 +167,4 @@ def agent_process(day: Day, rank: int, days: Stream) -> Generator[simpy.Event, A
                 raise InputError("an agent must yield desk.next_period() or desk.wait(...).")
             yield event
     except (Exception, SystemExit) as error:
-        raise blame(f"{flow} on day {day.date}", error) from error
+        raise plugin_error(f"{flow} on day {day.date}", error) from error

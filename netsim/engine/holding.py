@@ -8,11 +8,11 @@ import numpy as np
 import simpy
 
 from netsim.arrays import Floats, Indices, Ints, as_mask
-from netsim.disruption.gate import Gate
 from netsim.engine.day import Day
-from netsim.errors import blame
-from netsim.model.clock import MINUTE, format_time
+from netsim.errors import plugin_error
 from netsim.settlement.obligations import Obligations
+from netsim.shocks.submission import Submission
+from netsim.times import MINUTE, format_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Outbox:
     """By bank: since it last submitted a payment to anyone, or since the opening."""
 
 
-def holding_process(day: Day, gate: Gate) -> Generator[simpy.Event, Any, None]:
+def holding_process(day: Day, submission: Submission) -> Generator[simpy.Event, Any, None]:
     system, ledger = day.system, day.ledger
     clock, network, scale = system.clock, system.network, system.money.scale
     held, seen = Obligations.empty(), 0
@@ -51,8 +51,7 @@ def holding_process(day: Day, gate: Gate) -> Generator[simpy.Event, Any, None]:
     opening = system.money.balances(ledger.balances, len(network))
     for period in range(clock.periods):
         yield day.last_at(int(clock.starts[period]))
-        end = int(clock.starts[period + 1])
-        held = Obligations.merge([held, gate.at_the_banks.take(end + (end == clock.close))])
+        held = Obligations.merge([held, submission.at_the_banks.take(clock.end_of(period))])
         new, seen = ledger.obligations.rows(slice(seen, None)), ledger.count
         np.add.at(sent, new.sender, new.amount)
         np.add.at(due, new.receiver, new.amount)
@@ -81,12 +80,16 @@ def holding_process(day: Day, gate: Gate) -> Generator[simpy.Event, Any, None]:
             try:
                 goes[rows] = as_mask(system.behaviours[bank](outbox), len(rows))
             except (Exception, SystemExit) as error:
-                raise blame(f"the behaviour of {bank!r} in period {period}", error) from error
+                raise plugin_error(
+                    f"the behaviour of {bank!r} in period {period}", error
+                ) from error
         released, held = held.rows(np.flatnonzero(goes)), held.rows(np.flatnonzero(~goes))
-        gate.submit(len(system.flows), released._replace(time=np.maximum(released.time, day.now)))
+        submission.submit(
+            len(system.flows), released._replace(time=np.maximum(released.time, day.now))
+        )
     yield day.last_at(clock.close - 1)
-    held = Obligations.merge([held, gate.at_the_banks.take(clock.close + 1)])
-    gate.submit(len(system.flows), held._replace(time=np.full(len(held.time), clock.close)))
+    held = Obligations.merge([held, submission.at_the_banks.take(clock.close + 1)])
+    submission.submit(len(system.flows), held._replace(time=np.full(len(held.time), clock.close)))
 
 
 def _by_sender(senders: Indices) -> list[tuple[int, Ints]]:

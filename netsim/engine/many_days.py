@@ -10,22 +10,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Ints, net_debt
-from netsim.engine.policy import ClearTo, Policy, State
+from netsim.engine.reference import KnownDay
 from netsim.engine.totals import per_period_agents, totals_by_bank
-from netsim.errors import InputError, blame
+from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN
 from netsim.measures.records import PeriodRecord
+from netsim.model.policy import ClearTo, Policy, State
 from netsim.model.streams import Stream
 from netsim.model.system import System
-from netsim.settlement.obligations import rounding_matters
+from netsim.settlement.obligations import rounding_matters, rounding_warning
 from netsim.settlement.partial import allowed_positions, within_cap
 
 
-def suits_arrays(system: System) -> bool:
-    return system.is_plain and bool(per_period_agents(system, Stream(0)))
+def suits_arrays(day: KnownDay) -> bool:
+    """Whether days like this one can be run so."""
+    if day.detail or day.collectors or day.shocks or not day.system.is_plain:
+        return False
+    return bool(per_period_agents(day.system, Stream(0)))
 
 
 class ManyDays(NamedTuple):
+    warnings: list[str]
     measures: dict[str, Floats]
     """By day."""
     bank_measures: dict[str, Floats]
@@ -71,7 +76,7 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
     cap_left = np.full(net.shape[1], float(cap))
     collectors: list[Any] = [kind() for kind in BUILT_IN]
     for period in range(periods):
-        debt, owing = owed.sum(axis=0), np.abs(net).sum(axis=0) >> 1
+        debt, owing = owed.sum(axis=0), np.abs(net).sum(axis=0) // 2
         seen: dict[str, Any] = {
             "periods_since_clearing": period - last_clearing,
             "total_debt": debt / scale,
@@ -100,13 +105,14 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
             cap_left -= funds
             left, backlog = owed.sum(axis=0), (owed / scale).T
         cleared = left < debt
-        last_clearing = np.maximum(last_clearing, period * cleared)
+        last_clearing[cleared] = period
+        moved, waiting = funds / scale, left / scale
         record = PeriodRecord(
             state=state,
             cleared=cleared,
             settled_value=(debt - left) / scale,
-            net_funds=(moved := funds / scale),
-            debt=(waiting := left / scale),
+            net_funds=moved,
+            debt=waiting,
             backlog=backlog,
             queue_lengths=np.empty(0, np.int64),
             settled_on_arrival=0,
@@ -121,7 +127,9 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
         net += arrivals.net[period + 1]
 
     closed = _Closed(system, arrivals.owed.sum(axis=(0, 1)), np.maximum(peak, outflow + net).T)
-    found = ManyDays({}, {})
+    found = ManyDays([], {}, {})
+    if arrivals.rounding_matters:
+        found.warnings.append(rounding_warning(system.money))
     for collector in collectors:
         found.measures.update(
             {n: v + np.zeros(len(cap_left)) for n, v in collector.measures(closed).items()}
@@ -149,7 +157,7 @@ def _decide(
             keep[day] = within_cap(net[:, day], kept, cap_left[day])
         return clears, keep
     except (Exception, SystemExit) as error:
-        raise blame(f"the decision in period {state.period}", error) from error
+        raise plugin_error(f"the decision in period {state.period}", error) from error
 
 
 def _no_debts() -> Any:

@@ -3,40 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from netsim.arrays import Floats, sum_by
-from netsim.engine.clearer import clearer_process
+from netsim.arrays import sum_by
+from netsim.engine.clearer import Clearer
 from netsim.engine.day import Day
-from netsim.engine.policy import Policy
-from netsim.engine.running import rehearse, run_day
-from netsim.errors import InputError, blame
+from netsim.engine.processes import rehearse, run_day
+from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN, Collector
-from netsim.measures.impact import DefaultCollector
+from netsim.measures.indicators import IndicatorCollector
 from netsim.measures.periods import PeriodLog
-from netsim.measures.records import ClosedDay, PeriodRecord
-from netsim.model.shocks import Default
+from netsim.measures.records import ClosedDay, DayResult, PeriodRecord
+from netsim.model.policy import Policy
 from netsim.model.streams import Stream
 from netsim.model.system import System
+from netsim.settlement.bounds import liquidity_bounds
 from netsim.settlement.ledger import Ledger
 from netsim.settlement.obligations import rounding_warning
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-@dataclass(frozen=True)
-class DayResult:
-    date: str
-    measures: dict[str, float] = field(default_factory=dict)
-    bank_measures: dict[str, Floats] = field(default_factory=dict)
-    agents_reacted: bool = False
-    warnings: list[str] = field(default_factory=list)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """With `detail`: "periods", "backlog", "payments", and any of the collectors'."""
+from netsim.shocks.impact import DefaultCollector
+from netsim.shocks.kinds import Default
 
 
 def simulate(
@@ -49,54 +36,58 @@ def simulate(
     detail: bool = False,
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
-    kinds: list[Callable[[], Collector]] = [*BUILT_IN]
-    if not system.is_plain:
-        from netsim.measures.indicators import IndicatorCollector
+    watching = [_made(kind) for kind in (*_built_in_collectors(system, detail), *collectors)]
 
-        kinds.append(IndicatorCollector)
-    if any(isinstance(shock, Default) for shock in system.shocks):
-        kinds.append(DefaultCollector)
-    watching = [_made(kind) for kind in (*kinds, *[PeriodLog] * detail, *collectors)]
-
-    def observe(record: PeriodRecord) -> None:
+    def show_collectors(record: PeriodRecord) -> None:
         for collector in watching:
             try:
                 collector.observe(record)
             except (Exception, SystemExit) as error:
-                raise blame(f"collector {type(collector).__name__!r}", error) from error
+                raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
 
     today = Day(system, day, _ledger(system, Stream.judged(seed), day))
     date = today.date
-    run_day(today, clearer_process(today, policy, observe), Stream.judged(seed))
+    run_day(today, Clearer(today, policy).run(show_collectors), Stream.judged(seed))
 
-    closed, result = ClosedDay(today), DayResult(date, agents_reacted=today.agents_reacted)
+    closed, result = (
+        ClosedDay(today.closing()),
+        DayResult(date, agents_reacted=today.agents_reacted),
+    )
     for collector in watching:
         try:
             _add_measures(result, collector, closed)
             if detail:
                 result.tables.update(collector.tables(closed))
         except (Exception, SystemExit) as error:
-            raise blame(f"collector {type(collector).__name__!r}", error) from error
+            raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
     if today.intake.rounding_matters:
         result.warnings.append(rounding_warning(system.money))
     return result
+
+
+def _built_in_collectors(system: System, detail: bool) -> list[Callable[[], Collector]]:
+    kinds: list[Callable[[], Collector]] = [*BUILT_IN]
+    if not system.is_plain:
+        kinds.append(IndicatorCollector)
+    if any(isinstance(shock, Default) for shock in system.shocks):
+        kinds.append(DefaultCollector)
+    if detail:
+        kinds.append(PeriodLog)
+    return kinds
 
 
 def _ledger(system: System, days: Stream, day: int) -> Ledger | None:
     if system.is_the_papers:
         return None
 
-    from netsim.settlement.funded import FundedLedger
-    from netsim.settlement.positions import liquidity_bounds
+    from netsim.settlement.funded import FundedLedger  # Importing Numba takes a while.
 
     if (liquidity := system.liquidity) is None:
         return FundedLedger(system, None)
     if liquidity.level is None:
         return FundedLedger(system, system.money.to_minor(liquidity.balances))
     booked = rehearse(system, days, day).obligations
-    lower, upper = liquidity_bounds(
-        booked.sender, booked.receiver, booked.amount, len(system.network)
-    )
+    lower, upper = liquidity_bounds(booked, len(system.network))
     # Counted down from the upper bound, so that level 1 is exact whatever the size.
     spared = np.floor((1 - liquidity.level) * (upper - lower) + 1e-6).astype(np.int64)
     beyond = sum_by(booked.sender, booked.amount, len(upper)) - upper
@@ -108,7 +99,7 @@ def _made(make: Callable[[], Collector]) -> Collector:
     try:
         return make()
     except (Exception, SystemExit) as error:
-        raise blame(f"collector {getattr(make, '__name__', make)!r}", error) from error
+        raise plugin_error(f"collector {getattr(make, '__name__', make)!r}", error) from error
 
 
 def _add_measures(result: DayResult, collector: Collector, day: ClosedDay) -> None:

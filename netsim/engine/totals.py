@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Ints
-from netsim.engine.running import rehearse
+from netsim.engine.processes import rehearse
 from netsim.model.streams import Stream
 from netsim.model.system import Debts, PeriodTotals, PerPeriod, System
 

@@ -10,11 +10,11 @@ import numpy as np
 from netsim.arrays import Floats, Ints, share
 from netsim.measures.collectors import BankMeasures, Collector, Measures
 from netsim.measures.records import ClosedDay, PeriodRecord
-from netsim.model.clock import HOUR, MINUTE
 from netsim.model.liquidity import Settlement
+from netsim.settlement.bounds import liquidity_bounds
 from netsim.settlement.ledger import OPEN
 from netsim.settlement.obligations import NO_DEADLINE
-from netsim.settlement.positions import liquidity_bounds
+from netsim.times import HOUR, MINUTE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,7 +98,7 @@ class _Fates:
         system, ledger = day.system, day.ledger
         clock, scale, banks = system.clock, system.money.scale, len(system.network)
         is_settled, is_open = day.settled_at >= 0, day.settled_at == OPEN
-        lower, upper = liquidity_bounds(booked.sender, booked.receiver, booked.amount, banks)
+        lower, upper = liquidity_bounds(booked, banks)
         sums = {
             "submitted_value": self._by_sender(self._amounts),
             "settled_value": self._by_sender(self._paid),
@@ -147,4 +147,6 @@ def _indicators(sums: dict[str, Floats], lengths: Ints, rules: Settlement) -> di
             sums[f"_settled_by_{time}"], submitted, np.nan
         )
         missed += reached < target - 1e-12
-    return found | ({"throughput_targets_missed": missed} if rules.throughput_targets else {})
+    if rules.throughput_targets:
+        found["throughput_targets_missed"] = missed
+    return found

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from netsim.arrays import Bools, Floats, Ints
-from netsim.engine.day import Day
-from netsim.engine.policy import State
-from netsim.model.shocks import NEVER
-from netsim.settlement.ledger import OPEN, REJECTED, MinorDebts
-from netsim.settlement.obligations import Obligations
+from netsim.model.policy import State
+from netsim.model.system import Debts, MinorDebts, System
+from netsim.settlement.ledger import OPEN, REJECTED, Ledger
+from netsim.settlement.obligations import Intake, Obligations
+from netsim.times import NEVER
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,25 +44,57 @@ class PeriodRecord:
     liquidity_cost: float
     _debts_left: Callable[[], MinorDebts] = field(repr=False)
 
+    @property
+    def debts_before(self) -> Debts:
+        """The bilateral debts that the decision met. A pair of banks can occur many times."""
+        return _in_currency_units(self.state._debts(), self.state._system)
+
+    @property
+    def debts_after(self) -> Debts:
+        """Those that it left."""
+        return _in_currency_units(self._debts_left(), self.state._system)
+
+
+class Closing(NamedTuple):
+    """What the engine hands over at the close."""
+
+    date: str
+    system: System
+    ledger: Ledger
+    intake: Intake
+    debts_before: Callable[[], MinorDebts]
+    failed_in_round: Ints
+    rejected: Obligations
+    """Turned away on arrival, so never in the ledger."""
+    never_submitted: Obligations
+
 
 class ClosedDay:
     """A day after its close."""
 
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Closing) -> None:
         self.date, self.system, self.ledger = day.date, day.system, day.ledger
         self.peak_net_debit = day.ledger.peak_net_debit
-        self.failed_in_round = day.events.failed_in_round if day.events else np.empty(0, np.int64)
-        self._debts_at_close = day.debts_at_close
+        self.failed_in_round = day.failed_in_round
+        self._debts_before = day.debts_before
         self._ids, self._count = day.intake.ids, day.intake.count
         # Every payment, in minor units: those of the ledger, and then those that never reached it.
         self.rows, self.settled_at = day.ledger.obligations, day.ledger.settled_at
         self.lost: Ints = np.broadcast_to(np.int64(0), self.settled_at.shape)
-        self.unsettled = day.ledger.owed.sum()
-        if day.events:
-            never_sent = day.events.without_the_failed(day.inbox.take(NEVER + 1))
-            self.unsettled += never_sent.amount.sum()
-            self._add(Obligations.merge(day.events.rejected), never_sent)
+        self.unsettled = day.ledger.owed.sum() + day.never_submitted.amount.sum()
+        if day.system.shocks:
+            self._add(day.rejected, day.never_submitted)
         self.submitted, self.rejected = self.rows.amount.sum(), self.lost.sum()
+
+    @property
+    def debts_before(self) -> Debts:
+        """The bilateral debts that the closing settlement met."""
+        return _in_currency_units(self._debts_before(), self.system)
+
+    @property
+    def debts_after(self) -> Debts:
+        """Those that it left."""
+        return _in_currency_units(self.ledger.debts_now()(), self.system)
 
     def _add(self, rejected: Obligations, never_sent: Obligations) -> None:
         parts = (self.rows, rejected, never_sent)
@@ -101,7 +133,11 @@ class ClosedDay:
         system, rows = self.system, self.rows
         banks = pd.Index(system.network.banks)
         is_settled = self.settled_at >= 0
-        status = np.where(is_settled, 3 * (self.lost > 0), -self.settled_at)
+        status = np.select(
+            [self.settled_at == OPEN, self.settled_at == REJECTED, self.lost > 0],
+            [STATUSES.index(name) for name in ("unsettled", "rejected", "part-paid")],
+            STATUSES.index("settled"),
+        )
         table = pd.DataFrame(
             {
                 "id": self._ids_of(rows.serial),
@@ -142,5 +178,23 @@ class ClosedDay:
         return pd.concat([*parts, "#" + ours[done:]], ignore_index=True)
 
 
+def _in_currency_units(debts: MinorDebts, system: System) -> Debts:
+    senders, receivers, amounts = debts
+    return Debts(senders, receivers, amounts / system.money.scale)
+
+
 def _times(ticks: Ints, known: Bools) -> Any:
     return np.where(known, ticks.astype("m8[us]"), np.timedelta64("NaT", "us"))
+
+
+@dataclass(frozen=True)
+class DayResult:
+    date: str
+    measures: dict[str, float] = field(default_factory=dict)
+    bank_measures: dict[str, Floats] = field(default_factory=dict)
+    agents_reacted: bool = False
+    warnings: list[str] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """With `detail`: "periods", "backlog", "payments", and any of the collectors'."""
+    baseline: DayResult | None = None
+    """The day that this one is measured against, such as the same day without its shocks."""

@@ -1,48 +1,15 @@
-"""The day's hours and periods. Time is a whole number of ticks (microseconds) since midnight."""
+"""The day's hours and periods."""
 
-import re
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from netsim.arrays import Indices, Ints, read_only
 from netsim.errors import InputError
+from netsim.times import DAY, MINUTE, format_time, parse_duration, parse_time
 
-SECOND = 1_000_000
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
 MAX_PERIODS = 86_400
-
-_TIME = re.compile(r"([0-3]?\d|4[0-7]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_DURATION = re.compile(r"(\d+(?:\.\d+)?)\s*(s|sec|seconds?|m|min|mins|minutes?|h|hours?)")
-
-
-def parse_time(text: str) -> int:
-    """Ticks of a time such as "08:00" or "08:00:05.25". "25:00" is one in the next morning."""
-    match = _TIME.fullmatch(text.strip())
-    if not match:
-        raise InputError(f'{text!r} is not a time of day. Write it like "08:00" or "08:00:30".')
-    return int(match[1]) * HOUR + int(match[2]) * MINUTE + round(Fraction(match[3] or 0) * SECOND)
-
-
-def parse_duration(text: str) -> int:
-    """Ticks of a length of time such as "30s", "5min" or "1.5h"."""
-    match = _DURATION.fullmatch(text.strip().lower())
-    unit = {"s": SECOND, "m": MINUTE, "h": HOUR}
-    ticks = round(Fraction(match[1]) * unit[match[2][0]]) if match else 0
-    if not ticks:
-        raise InputError(f'{text!r} is not a length of time. Write it like "30s", "5min" or "1h".')
-    return ticks
-
-
-def format_time(ticks: int) -> str:
-    """HH:MM:SS, with a fraction where there is one. Hours go on past 24 after midnight."""
-    seconds, fraction = divmod(int(ticks), SECOND)
-    whole = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    return f"{whole}.{fraction:06}".rstrip("0") if fraction else whole
 
 
 @dataclass(frozen=True)
@@ -69,6 +36,12 @@ class Clock:
     def period_of(self, ticks: Ints | int) -> Indices:
         """A period includes its start and excludes its end. The close is in the last one."""
         return np.asarray(np.searchsorted(self.starts[1:-1], ticks, side="right"))
+
+    def end_of(self, period: int) -> int:
+        """The first tick that is past the period. The close itself is in the last one."""
+        if period == self.periods - 1:
+            return self.close + 1
+        return int(self.starts[period + 1])
 
     def tick(self, time: str) -> int:
         """Ticks of a time of day, which is in the next morning if the day runs past midnight."""

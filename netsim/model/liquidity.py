@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from netsim.arrays import Floats
 from netsim.errors import suggestion
-from netsim.model.clock import parse_duration, parse_time
 from netsim.options import Options
+from netsim.times import parse_duration, parse_time
 
 NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value")
 

@@ -2,33 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, net_outflow, sum_by
+from netsim.arrays import Floats, Indices, Ints, net_outflow, sum_by
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
 from netsim.model.money import Money
 from netsim.model.network import Network
-from netsim.model.shocks import Shock
+from netsim.model.shock import Shock
 from netsim.model.streams import Stream
 
-if TYPE_CHECKING:
-    import simpy
+AgentFunction = Callable[[Any], Any]
+"""A function of a desk. The engine, which makes the desks, has its exact type as `Agent`."""
 
-    from netsim.engine.desk import Desk
-    from netsim.engine.holding import Outbox
+Behaviour = Callable[[Any], Any]
+"""A function of an outbox, which picks the payments that a bank submits now."""
 
-Agent = Callable[["Desk"], "Generator[simpy.Event, Any, None] | None"]
-"""A function of a desk. It hands over its whole day at once, or is a SimPy process."""
-
-Behaviour = Callable[["Outbox"], Any]
-"""Picks the payments that a bank submits now: True or False for each or all, or their places."""
+MinorDebts = tuple[Indices, Indices, Ints]
+"""Senders, receivers, and amounts in minor units."""
 
 
 class Debts(NamedTuple):
@@ -100,7 +97,7 @@ class Recorded(Protocol):
     @property
     def dates(self) -> Sequence[str]: ...
 
-    def stand_in(self, known_days: Collection[int]) -> Agent:
+    def stand_in(self, known_days: Collection[int]) -> AgentFunction:
         """An agent that draws days like the known ones."""
 
 
@@ -109,7 +106,7 @@ class Flow:
     """An agent at work. Its name picks its random stream."""
 
     name: str
-    agent: Agent
+    agent: AgentFunction
     bank: str | None = None
     """The one bank that it acts for. None: any bank."""
     independent: bool = False
@@ -146,6 +143,7 @@ class System:
 
     @property
     def is_plain(self) -> bool:
+        """Whether it has flows and costs alone: no funds, rules, shocks or behaviours."""
         return not (self.liquidity or self.settlement or self.shocks or self.behaviours)
 
     @property

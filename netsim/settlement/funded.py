@@ -6,9 +6,9 @@ import numpy as np
 
 from netsim.arrays import Floats, Ints, grown
 from netsim.model.liquidity import Settlement
-from netsim.model.system import System
+from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
-from netsim.settlement.ledger import UNLIMITED, Ledger, MinorDebts, Settled
+from netsim.settlement.ledger import UNLIMITED, Ledger, Settled
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.own_rule import Queue, own_choice
@@ -75,12 +75,14 @@ class FundedLedger(Ledger):
     def _grow(self, rows: int) -> None:
         super()._grow(rows)
         book = self._book
+        link_rows = rows if self._linked else 0
+        offsetting_rows = rows if book.offsetting else 0
         self._book = book._replace(
             rows=self._columns,
             settled_at=self._settled_at,
-            link=grown(book.link, rows * self._linked),
-            slot_of=grown(book.slot_of, rows * book.offsetting),
-            next_on_link=grown(book.next_on_link, rows * book.offsetting),
+            link=grown(book.link, link_rows),
+            slot_of=grown(book.slot_of, offsetting_rows),
+            next_on_link=grown(book.next_on_link, offsetting_rows),
             log=grown(book.log, rows),
             log_funds=grown(book.log_funds, rows),
         )
@@ -107,11 +109,9 @@ class FundedLedger(Ledger):
             if (outflow := np.maximum(waiting.funds - left, 0)).sum() > cap:
                 shares = (outflow * (cap / outflow.sum())).astype(np.int64)
                 chosen = self._choose(waiting._replace(funds=shares))
-        settled = (
-            Settled(*gross.settle_together(self._book, chosen, now))
-            if len(chosen)
-            else Settled(0, 0)
-        )
+        if not len(chosen):
+            return Settled(0, 0)
+        settled = Settled(*gross.settle_together(self._book, chosen, now))
         self.net_funds += settled.net_funds
         self._cleared_since_report += settled.value
         return settled

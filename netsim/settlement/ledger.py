@@ -9,6 +9,7 @@ import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints, grown
 from netsim.model.money import MAX_DAY_TOTAL
+from netsim.model.system import MinorDebts
 from netsim.settlement.obligations import Obligations
 
 OPEN = -1
@@ -16,8 +17,6 @@ OPEN = -1
 
 REJECTED = -2
 UNLIMITED = MAX_DAY_TOTAL - 2
-
-MinorDebts = tuple[Indices, Indices, Ints]
 
 
 class Settled(NamedTuple):

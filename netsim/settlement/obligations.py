@@ -9,9 +9,9 @@ import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints
 from netsim.errors import InputError
-from netsim.model.clock import parse_duration
 from netsim.model.liquidity import Settlement
 from netsim.model.money import Money
+from netsim.times import parse_duration
 
 TOLERATED_ROUNDING = 1e-4
 NO_DEADLINE = -1

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim.arrays import Ints, as_mask
-from netsim.errors import InputError, blame
+from netsim.errors import InputError, plugin_error
 from netsim.model.system import System
 
 if TYPE_CHECKING:
@@ -58,4 +58,4 @@ def own_choice(rule: Callable[[Queue], Any], queue: Queue) -> Ints:
     try:
         return queue._checked(rule(queue))
     except (Exception, SystemExit) as error:
-        raise blame("the netting rule", error) from error
+        raise plugin_error("the netting rule", error) from error

@@ -7,16 +7,14 @@ from netsim.compiled import compiled_with_arrays
 
 
 @compiled_with_arrays
-def liquidity_bounds(
-    sender: Indices, receiver: Indices, amount: Ints, banks: int
-) -> tuple[Ints, Ints]:
-    """Each bank's net outflow over the day, and the least that lets each payment go in turn."""
+def outflows(sender: Indices, receiver: Indices, amount: Ints, banks: int) -> tuple[Ints, Ints]:
+    """Each bank's net outflow after all these payments, and its largest on the way."""
     outflow, upper = np.zeros(banks, np.int64), np.zeros(banks, np.int64)
     for row in range(len(amount)):
         outflow[sender[row]] += amount[row]
         outflow[receiver[row]] -= amount[row]
         upper[sender[row]] = max(upper[sender[row]], outflow[sender[row]])
-    return np.maximum(outflow, 0), upper
+    return outflow, upper
 
 
 @compiled_with_arrays

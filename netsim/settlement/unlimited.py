@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints, net_debt, sum_by
-from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, MinorDebts, Settled
+from netsim.model.system import MinorDebts
+from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, Settled
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.partial import rebuild_debts, within_cap
 
@@ -35,7 +36,7 @@ class UnlimitedLedger(Ledger):
         if keep is None or not keep.any():
             self._settled_at[self._carried_rows] = now
             new = self._settled_at[self._first_new_row : self.count]
-            new[new == OPEN if self.losses else slice(None)] = now
+            np.copyto(new, now, where=new == OPEN)
             self._carried, self._carried_rows = _NO_DEBTS, _NO_ROWS
             self.owed[:] = self.due[:] = self.waiting[:] = 0
         else:

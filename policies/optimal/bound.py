@@ -1,12 +1,12 @@
 """A lower bound on the expected cost, by information relaxation.
 
 Someone who sees a whole day beforehand finds its best clearing times as a shortest path, and pays
-no more than any policy. Charging each step the luck of its draw (the fitted value that it leads
-to, less the mean over other draws) costs a policy nothing on average, since it cannot foresee
-luck. So the mean stays a bound whatever the fit, and a good fit makes it tight.
+no more than any policy. Each step is charged a penalty for that foresight: the fitted value that
+its draw leads to, less the mean over other draws. A policy cannot foresee its draw, so on average
+it pays no penalty. So the mean stays a bound whatever the fit, and a good fit makes it tight.
 
-The other draws are the other days of a group. That takes independent periods; without them no luck
-is charged, and the bound is plain hindsight.
+The other draws are the other days of a group. That takes independent periods; without them no
+penalty is charged, and the bound is plain hindsight.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ Price = Callable[[Array, Array], Array]
 """The coordination cost of a cycle, from its net debt and its length."""
 
 
-def luck(
+def penalty(
     values: FittedValues | None, costs: Costs, period: int, after: States, day: Array, days: Days
 ) -> Array:
     """For each state, the value with its own day's arrivals less the mean with the others'."""
@@ -95,7 +95,9 @@ def shortest_paths(
         day = np.hstack([day[waits], every_day])
         start = np.hstack([start[waits], np.full(count, period)])
         paid = np.hstack([paid[:, waits], cleared])
-        paid += costs.liquidity_cost(states.debt) - luck(values, costs, period, states, day, days)
+        paid += costs.liquidity_cost(states.debt) - penalty(
+            values, costs, period, states, day, days
+        )
         states = states.plus(days.arrivals(period).pick(day))
         work += len(day)
     return least(paid), work

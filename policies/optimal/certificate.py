@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netsim import Estimate, Forecast
-from policies.optimal.bound import Price, luck, prices_for_any_policy, shortest_paths
+from policies.optimal.bound import Price, penalty, prices_for_any_policy, shortest_paths
 from policies.optimal.program import Array, Days, Rule, all_or_nothing_is_optimal, is_certain, play
 from policies.optimal.values import FittedValues
 
@@ -40,7 +40,9 @@ class Certificate:
     def gap(self) -> float:
         """The expected cost over the lower bound, less 1."""
         cost, bound = self.expected_cost.mean, self.lower_bound.mean
-        return cost / bound - 1 if bound > 0 else 0.0 if cost <= 0 else math.nan
+        if bound > 0:
+            return cost / bound - 1
+        return 0.0 if cost <= 0 else math.nan
 
 
 def certify(
@@ -55,9 +57,14 @@ def certify(
     prices: list[Price] = [lambda owed, _: costs.coordination_cost(owed)]
     if not all_or_nothing_is_optimal(costs):
         prices += prices_for_any_policy(costs)
-    days = days and max(days, FEWEST_DAYS)
+    if days:
+        days = max(days, FEWEST_DAYS)
     size = _group_size(forecast, days)
-    groups = 2 if is_certain(forecast) else max(2, math.ceil(days / size)) if days else 0
+    groups = 0  # Until the first has shown how much work one is.
+    if is_certain(forecast):
+        groups = 2
+    elif days:
+        groups = max(2, math.ceil(days / size))
     means: list[Array] = []
     while len(means) < max(groups, 1):
         fresh = Days.draw(
@@ -96,10 +103,10 @@ def _judge(
     measured on a few of the days, and the policy's own cost on all.
     """
     few = np.arange(days.size if values is None else min(days.size, DAYS_IN_HINDSIGHT))
-    cost, lucky = np.zeros(days.size), np.zeros(len(few))
+    cost, penalties = np.zeros(days.size), np.zeros(len(few))
     for period, step in enumerate(play(rule, forecast, days)):
         cost += step.cost
-        lucky += luck(values, forecast.costs, period, step.after.pick(few), few, days)
+        penalties += penalty(values, forecast.costs, period, step.after.pick(few), few, days)
     least, states = shortest_paths(forecast, days, len(few), values, prices)
-    distance = (cost[few] - lucky - least).mean(axis=1)
+    distance = (cost[few] - penalties - least).mean(axis=1)
     return cost.mean() - np.append(0, distance), states

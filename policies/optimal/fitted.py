@@ -65,9 +65,8 @@ class Fitter:
         rules: list[Rule] = [plain]
         if not all_or_nothing_is_optimal(costs):
             keeping = self.fit(costs, SHARES)
-            if (
-                costs.net_debt_cap is None
-            ):  # Its values may be the better ones, even if it keeps little.
+            # Its values may be the better ones, even if it keeps little.
+            if costs.net_debt_cap is None:
                 rules.append(replace(keeping, shares=np.zeros(1)))
             rules.append(keeping)
         best: Rule = Timetable(

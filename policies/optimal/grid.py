@@ -43,11 +43,11 @@ class GridRule:
     ) -> tuple[Array, Array]:
         shape, low = self.thresholds.shape[1:], self.low[:, None]
         place = np.rint(states.net[:-1] / self.steps[0] - low).astype(np.intp)
-        cell = np.ravel_multi_index(tuple(place), shape, mode="clip")
-        clears = states.debt / self.steps[-1] > self.thresholds[period].ravel()[cell]
+        node = np.ravel_multi_index(tuple(place), shape, mode="clip")
+        clears = states.debt / self.steps[-1] > self.thresholds[period].ravel()[node]
         nearest, target = (
             _with_last_bank(np.array(np.unravel_index(index, shape)) + low)
-            for index in (cell, self.targets[period].ravel()[cell])
+            for index in (node, self.targets[period].ravel()[node])
         )
         # Off the lattice, each bank keeps the share that it would at the nearest point.
         keep = states.net * ratio(np.abs(target), np.abs(nearest))
@@ -107,12 +107,12 @@ class _Targets:
     def __init__(self, positions: Array) -> None:
         banks, shape = len(positions), positions.shape[1:]
         flat = positions.reshape(banks, -1)
-        cells = np.arange(flat.shape[1])
+        nodes = np.arange(flat.shape[1])
         stride = [int(np.prod(shape[axis + 1 :])) for axis in range(banks - 1)] + [0]
         smaller = np.array(
-            [cells]
+            [nodes]
             + [
-                cells
+                nodes
                 + (stride[creditor] - stride[debtor]) * ((flat[debtor] > 0) & (flat[creditor] < 0))
                 for debtor, creditor in permutations(range(banks), 2)
             ]
@@ -124,9 +124,9 @@ class _Targets:
 
     def best(self, function: Array) -> tuple[Array, Array]:
         least, where = function.ravel().copy(), np.arange(function.size)
-        for cells, smaller in self._levels:
-            chosen = smaller[least[smaller].argmin(axis=0), np.arange(len(cells))]
-            least[cells], where[cells] = least[chosen], where[chosen]
+        for nodes, smaller in self._levels:
+            chosen = smaller[least[smaller].argmin(axis=0), np.arange(len(nodes))]
+            least[nodes], where[nodes] = least[chosen], where[chosen]
         return least.reshape(function.shape), where.reshape(function.shape)
 
 

@@ -17,9 +17,9 @@ from policies.optimal.program import (
 )
 
 MAX_BYTES = 2_000_000_000
-BYTES_PER_CELL = 64  # The values, their successors, and the transforms of a convolution.
+BYTES_PER_NODE = 64  # The values, their successors, and the transforms of a convolution.
 # Of our own accord we take no more, to finish in seconds.
-MOST_CELLS, MOST_CELL_PERIODS = 3_000_000, 60_000_000
+MOST_NODES, MOST_NODE_PERIODS = 3_000_000, 60_000_000
 MOST_STEPS = 200
 FEWEST_STEPS = 3
 MOST_BANKS = 8
@@ -79,7 +79,7 @@ def exact_lattice(forecast: Forecast) -> Lattice | None:
         return None
     steps = np.full(len(forecast.network), _unit(forecast, flows))
     reach, moves = _possible_reach(forecast, flows), _moves(forecast, flows)
-    if _cells(reach, moves, steps) > _cell_budget(forecast):
+    if _nodes(reach, moves, steps) > _node_budget(forecast):
         return None
     return _lattice(forecast, flows, reach, moves, steps)
 
@@ -109,17 +109,17 @@ def approximate_lattice(
         steps = np.full(banks, step)
     else:
         fineness = float(MOST_STEPS)
-        while _cells(reach, moves, steps := steps_for(widest / fineness)) > _cell_budget(forecast):
+        while _nodes(reach, moves, steps := steps_for(widest / fineness)) > _node_budget(forecast):
             if (fineness := fineness / 1.1) < FEWEST_STEPS:
                 break
-    check_memory(banks, _cells(reach, moves, steps))
+    check_memory(banks, _nodes(reach, moves, steps))
     return _lattice(forecast, flows, reach, moves, steps)
 
 
-def check_memory(banks: int, cells: float = 0) -> None:
-    """Refuse a grid that will not fit. None of any use has fewer cells than the least here."""
+def check_memory(banks: int, nodes: float = 0) -> None:
+    """Refuse a grid that will not fit. None of any use has fewer nodes than the least here."""
     least = (2 * FEWEST_STEPS + 1.0) ** min(banks, 300)
-    if (needed := max(cells, least) * BYTES_PER_CELL) > MAX_BYTES:
+    if (needed := max(nodes, least) * BYTES_PER_NODE) > MAX_BYTES:
         raise InputError(
             f"this grid for {banks} banks would need {needed / 1e9:.3g} GB or more, past the limit "
             f"of {MAX_BYTES / 1e9:g} GB. Use the method `fitted`, or a larger `step`."
@@ -162,7 +162,7 @@ def _possible_reach(forecast: Forecast, flows: list[Outcomes]) -> Box:
         reach = reach.plus(Box.around(as_points(each.net, each.gross)))
     holding = min(costs.liquidity_rates)
     most_debt = math.inf
-    if holding:  # Proposition 3.4: offsetting debt is cancelled once that repays K.
+    if holding:  # Proposition 3.4: offsetting debt is cannodeed once that repays K.
         most_debt = np.maximum(reach.high, -reach.low)[:-1].sum() + costs.setup / holding
     if all_or_nothing_is_optimal(costs) and holding > 2 * costs.coordination:  # Proposition 3.5
         most_debt = min(most_debt, costs.setup / (holding - 2 * costs.coordination))
@@ -189,11 +189,11 @@ def _likely_reach(forecast: Forecast, days: Days) -> Box:
     return Box.around(np.concatenate([likely, 2 * np.concatenate(typical), _opening(forecast)]))
 
 
-def _cell_budget(forecast: Forecast) -> float:
-    return min(MOST_CELLS, MOST_CELL_PERIODS / forecast.clock.periods)
+def _node_budget(forecast: Forecast) -> float:
+    return min(MOST_NODES, MOST_NODE_PERIODS / forecast.clock.periods)
 
 
-def _cells(reach: Box, moves: Box, steps: Array) -> float:
+def _nodes(reach: Box, moves: Box, steps: Array) -> float:
     return math.prod(map(float, reach.in_steps(steps).plus(moves.in_steps(steps)).shape))
 
 
@@ -210,10 +210,10 @@ def _lattice(
             points, chances = points.repeat(copies, axis=0), chances.repeat(copies) / copies
             points = points + rng.uniform(-0.5, 0.5, points.shape)
         places = (np.clip(np.rint(points), *limits) - limits.low).astype(np.intp)
-        cells, which = np.unique(
+        nodes, which = np.unique(
             np.ravel_multi_index(tuple(places.T), limits.shape), return_inverse=True
         )
-        distinct = np.column_stack(np.unravel_index(cells, limits.shape))
+        distinct = np.column_stack(np.unravel_index(nodes, limits.shape))
         kernels.append(Kernel(distinct + limits.low.astype(np.intp), np.bincount(which, chances)))
     after = reach.in_steps(steps)
     return Lattice(steps, after, after.plus(limits), kernels)

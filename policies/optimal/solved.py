@@ -7,7 +7,7 @@ import json
 import zipfile
 import zlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -35,6 +35,9 @@ class SolvedPolicy:
     reach: float
     """About the largest total debt that it meets."""
     in_sample: bool = False
+
+    planned: ClassVar[bool] = True
+    """It rests on a forecast, even when it comes from a file and reads none."""
 
     def __call__(self, state: State) -> Decision:
         shape = np.shape(state.total_debt)  # Of one day, or of many.

@@ -100,10 +100,10 @@ class Solver:
                 "certificate does not carry over to this scenario's [liquidity] and [settlement]."
             )
         if forecast.known_days:
+            in_sample = " (in sample)" if forecast.in_sample else ""
             notes.append(
-                "The figures are for resamples of the file's payments"
-                f"{' (in sample)' * forecast.in_sample}. Those have independent periods, "
-                "which real days may not."
+                f"The figures are for resamples of the file's payments{in_sample}. Those have "
+                "independent periods, which real days may not."
             )
         if forecast.agents_react:
             notes.append("No bound above 0 is known for flows that depend on the policy.")

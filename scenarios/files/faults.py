@@ -9,6 +9,7 @@ import pandas as pd
 from netsim import InputError
 from netsim.arrays import Bools, Indices
 from scenarios.files.formats.cells import Cells
+from scenarios.wording import count
 
 MOST_LISTED = 20
 
@@ -31,15 +32,17 @@ class Faults:
 
     def check(self, may_set_aside: bool = True) -> None:
         """Raise if there is any fault; or, with `may_set_aside`, only if no row is left."""
-        count = int((~self.good).sum())
-        if not count or (may_set_aside and self.good.any()):
+        bad = int((~self.good).sum())
+        if not bad or (may_set_aside and self.good.any()):
             return
         listed = sorted(self._causes(MOST_LISTED))[:MOST_LISTED]
         lines = [f"{self.where(row)}: {cause}" for row, cause in listed]
-        lines += [f"and {count - len(listed):,} more"] * (count > len(listed))
-        mend = "Correct them, or go on without them: --set read.set_aside=bad-rows.csv."
-        heading = f"{self._name} has {count:,} bad row{'s' * (count > 1)}:"
-        raise InputError("\n  ".join([heading, *lines]) + f"\n{mend}" * bool(self.good.any()))
+        if bad > len(listed):
+            lines.append(f"and {bad - len(listed):,} more")
+        message = "\n  ".join([f"{self._name} has {count(bad, 'bad row')}:", *lines])
+        if self.good.any():
+            message += "\nCorrect them, or go on without them: --set read.set_aside=bad-rows.csv."
+        raise InputError(message)
 
     def set_aside(self) -> pd.DataFrame:
         """Where each bad row was, why it is bad, and all its cells."""

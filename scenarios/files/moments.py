@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from netsim import Clock, InputError
 from netsim.arrays import Indices, Ints
-from netsim.model.clock import DAY, HOUR, MINUTE
+from netsim.times import DAY, HOUR, MINUTE
 from scenarios.files.cells.dates import NO_DATE, Dates, read_dates
 from scenarios.files.cells.times import NO_OFFSET, UNREADABLE, Times, read_times
 from scenarios.files.options import MAX_DATES, check_limit

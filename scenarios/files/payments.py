@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from netsim import Clock, Network
 from netsim.arrays import Bools
-from netsim.model.clock import DAY, format_time
+from netsim.times import DAY, format_time
 from scenarios.files.cells.names import FORMULA_START
 from scenarios.files.layout import CURRENCY, PARTIES, Layout
 from scenarios.files.moments import Moments, times_of

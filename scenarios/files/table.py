@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from netsim import InputError
 from netsim.arrays import Bools, Floats, Indices
-from netsim.model.network import MAX_BANKS
+from netsim.hosting import MAX_BANKS
 from scenarios.files.cells import names
 from scenarios.files.cells.column import Column
 from scenarios.files.cells.currencies import could_be_one

@@ -7,9 +7,9 @@ from typing import Any
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
 
 from netsim import InputError
-from scenarios.running.cell import Task
-from scenarios.running.outcome import Outcome
-from scenarios.running.parcel import Bench, Parcel
+from scenarios.running.bundle import Bundle, Worker
+from scenarios.running.job import Task
+from scenarios.running.policy_result import PolicyResult
 
 SECONDS_TO_CONNECT = 10
 
@@ -17,21 +17,21 @@ SECONDS_TO_CONNECT = 10
 class _Delivery(WorkerPlugin):  # type: ignore[misc]
     """The scheduler hands it once to every worker, also to one that joins or restarts later."""
 
-    def __init__(self, parcel: Parcel) -> None:
-        self.parcel = parcel
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
 
     def setup(self, worker: Any) -> None:
-        self.bench = Bench(self.parcel)
+        self.worker = Worker(self.bundle)
 
 
-def _work(parcel: str, task: Task) -> tuple[Task, list[Outcome]]:
-    bench: Bench = get_worker().plugins[parcel].bench
-    return bench.run(task)
+def _work(bundle: str, task: Task) -> tuple[Task, list[PolicyResult]]:
+    worker: Worker = get_worker().plugins[bundle].worker
+    return worker.run(task)
 
 
 def on_cluster(
-    address: str, parcel: Parcel, tasks: Sequence[Task]
-) -> Iterator[tuple[Task, list[Outcome]]]:
+    address: str, bundle: Bundle, tasks: Sequence[Task]
+) -> Iterator[tuple[Task, list[PolicyResult]]]:
     try:
         client = Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -41,12 +41,12 @@ def on_cluster(
             logging.getLogger("netsim").warning(
                 "The scheduler has no workers yet. Waiting for one."
             )
-        client.register_plugin(_Delivery(parcel), name=parcel.name)
+        client.register_plugin(_Delivery(bundle), name=bundle.name)
         try:
-            # Earlier tasks go first, so that a worker stays with the cell that it has unpacked.
+            # Earlier tasks go first, so that a worker stays with the job that it has unpacked.
             futures = as_completed(
                 [
-                    client.submit(_work, parcel.name, task, pure=False, priority=-n)
+                    client.submit(_work, bundle.name, task, pure=False, priority=-n)
                     for n, task in enumerate(tasks)
                 ],
                 loop=client.loop,
@@ -58,4 +58,4 @@ def on_cluster(
                 "one task killed several workers. Do they have enough memory?"
             ) from None
         finally:
-            client.unregister_worker_plugin(parcel.name)
+            client.unregister_worker_plugin(bundle.name)

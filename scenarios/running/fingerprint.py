@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from netsim import Options
-from netsim.errors import is_the_users
+from netsim.hosting import is_the_users
 
 
 def fingerprint(thing: Any) -> str:
@@ -66,7 +66,7 @@ def _is_own(code: Any) -> bool:
 
 
 def _made_of(function: FunctionType) -> list[Any]:
-    closure = [cell.cell_contents for cell in function.__closure__ or ()]
+    closure = [job.cell_contents for job in function.__closure__ or ()]
     if not _is_own(function):
         return closure
     codes = [function.__code__]

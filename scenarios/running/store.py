@@ -11,9 +11,9 @@ import numpy as np
 
 from netsim import InputError
 from scenarios.files.output import check_writable
-from scenarios.running.cell import Task
 from scenarios.running.fingerprint import fingerprint
-from scenarios.running.outcome import Outcome
+from scenarios.running.job import Task
+from scenarios.running.policy_result import PolicyResult
 
 STUDY_FORMAT = 1
 STUDY_FILE = "study.json"
@@ -38,21 +38,21 @@ class Store:
                 f"{folder} holds other results. Choose another folder, or remove this one."
             )
 
-    def finished(self, cell: int) -> Iterator[tuple[Task, list[Outcome]]]:
+    def finished(self, job: int) -> Iterator[tuple[Task, list[PolicyResult]]]:
         """A part that a crash left unreadable is simply done again."""
-        for path in sorted(self._parts.glob(f"{cell}-*.json")):
+        for path in sorted(self._parts.glob(f"{job}-*.json")):
             if stored := _read(path):
                 days = range(*stored["days"])
-                yield Task(cell, 0, days), [_outcome(days, part) for part in stored["policies"]]
+                yield Task(job, 0, days), [_result(days, part) for part in stored["policies"]]
 
-    def keep(self, task: Task, parts: Sequence[Outcome]) -> None:
+    def keep(self, task: Task, parts: Sequence[PolicyResult]) -> None:
         """Failures are not kept, so that the next run tries them again."""
         if any(part.errors for part in parts):
             return
         self.claim()
         days = task.days
         stored = {"days": [days.start, days.stop, days.step], "policies": list(map(_plain, parts))}
-        _write(self._parts / f"{task.cell}-{days.start}.json", stored)
+        _write(self._parts / f"{task.job}-{days.start}.json", stored)
 
     def claim(self) -> None:
         """Mark the folder as this study's. Until there is work to keep, it stays free."""
@@ -60,19 +60,19 @@ class Store:
             _write(self._folder / STUDY_FILE, self._study)
 
 
-def _plain(outcome: Outcome) -> dict[str, Any]:
+def _plain(result: PolicyResult) -> dict[str, Any]:
     remarks = {
-        name: sorted(getattr(outcome, name)) for name in ("descriptions", "caveats", "warnings")
+        name: sorted(getattr(result, name)) for name in ("descriptions", "caveats", "warnings")
     }
     return remarks | {
-        "measures": {name: values.tolist() for name, values in outcome.measures.items()}
+        "measures": {name: values.tolist() for name, values in result.measures.items()}
     }
 
 
-def _outcome(days: range, part: Mapping[str, Any]) -> Outcome:
+def _result(days: range, part: Mapping[str, Any]) -> PolicyResult:
     measures = {name: np.array(values, dtype=float) for name, values in part["measures"].items()}
     remarks: Any = {name: set(part[name]) for name in ("descriptions", "caveats", "warnings")}
-    return Outcome(days, measures, **remarks)
+    return PolicyResult(days, measures, **remarks)
 
 
 def _read(path: Path) -> Any:

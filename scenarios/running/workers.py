@@ -9,9 +9,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from netsim import InputError
-from scenarios.running.cell import Cell, Plans, Task, one_thread
-from scenarios.running.outcome import Outcome
-from scenarios.running.parcel import Bench, Parcel
+from scenarios.running.bundle import Bundle, Worker
+from scenarios.running.job import Job, PreparedByFold, Task, one_thread
+from scenarios.running.policy_result import PolicyResult
 from scenarios.running.store import Store
 
 Progress = Callable[[float, float], None]
@@ -21,7 +21,7 @@ MAX_WORKERS = 1024
 
 
 @dataclass(frozen=True)
-class Crew:
+class WorkerPool:
     workers: int = 1
     scheduler: str | None = None
     progress: Progress | None = None
@@ -33,45 +33,44 @@ class Crew:
             raise InputError("give `workers` or a `scheduler`, not both.")
 
     def run(
-        self, cells: Iterable[tuple[int, Cell]], count: int = 1, store: Store | None = None
-    ) -> dict[int, list[Outcome]]:
-        """Each numbered cell's outcome under each policy. `count` is how many cells come."""
-        outcomes: dict[int, list[Outcome]] = {}
+        self, jobs: Iterable[tuple[int, Job]], count: int = 1, store: Store | None = None
+    ) -> dict[int, list[PolicyResult]]:
+        """Each numbered job's result under each policy. `count` is how many jobs come."""
+        results: dict[int, list[PolicyResult]] = {}
         done = 0.0
 
-        def absorb(task: Task, parts: Sequence[Outcome]) -> None:
+        def absorb(task: Task, parts: Sequence[PolicyResult]) -> None:
             nonlocal done
-            for whole, part in zip(outcomes[task.cell], parts, strict=True):
+            for whole, part in zip(results[task.job], parts, strict=True):
                 whole.absorb(part)
-            done += len(task.days) / len(outcomes[task.cell][0].days)
+            done += len(task.days) / len(results[task.job][0].days)
             if self.progress:
                 self.progress(done, count)
 
-        def left_to_do() -> Iterator[tuple[Cell, list[Task]]]:
-            for number, cell in cells:
-                outcomes[number] = [Outcome(range(cell.days)) for _ in cell.contenders]
+        def left_to_do() -> Iterator[tuple[Job, list[Task]]]:
+            for number, job in jobs:
+                results[number] = [PolicyResult(range(job.days)) for _ in job.policies]
                 stored: set[int] = set()
                 for task, parts in store.finished(number) if store else ():
                     absorb(task, parts)
                     stored.update(task.days)
-                if tasks := [
-                    task for task in cell.tasks(number) if not stored.issuperset(task.days)
-                ]:
-                    yield cell, tasks
+                tasks = [task for task in job.tasks(number) if not stored.issuperset(task.days)]
+                if tasks:
+                    yield job, tasks
 
-        elsewhere = self.scheduler or self.workers > 1
-        for task, parts in self._elsewhere(left_to_do()) if elsewhere else _here(left_to_do()):
+        perform = self._elsewhere if self.scheduler or self.workers > 1 else _here
+        for task, parts in perform(left_to_do()):
             if store:
                 store.keep(task, parts)
             absorb(task, parts)
-        return outcomes
+        return results
 
     def _elsewhere(
-        self, work: Iterable[tuple[Cell, list[Task]]]
-    ) -> Iterator[tuple[Task, list[Outcome]]]:
-        parcel, tasks = Parcel(), []
-        for cell, own in work:
-            parcel.add(own[0].cell, cell)
+        self, work: Iterable[tuple[Job, list[Task]]]
+    ) -> Iterator[tuple[Task, list[PolicyResult]]]:
+        bundle, tasks = Bundle(), []
+        for job, own in work:
+            bundle.add(own[0].job, job)
             tasks += own
         if self.scheduler:
             try:
@@ -80,14 +79,14 @@ class Crew:
                 raise InputError(
                     'a scheduler needs Dask. In a clone, pip install ".[cluster]".'
                 ) from None
-            yield from on_cluster(self.scheduler, parcel, tasks)
+            yield from on_cluster(self.scheduler, bundle, tasks)
             return
 
         from joblib import Parallel, delayed
 
         with tempfile.TemporaryDirectory(prefix="netsim-") as folder:
-            path = Path(folder, "parcel")
-            path.write_bytes(pickle.dumps(parcel))
+            path = Path(folder, "bundle")
+            path.write_bytes(pickle.dumps(bundle))
             pool = Parallel(
                 max(2, min(self.workers, len(tasks))), return_as="generator_unordered", batch_size=1
             )
@@ -99,19 +98,19 @@ class Crew:
                 ) from None
 
 
-def _here(work: Iterable[tuple[Cell, list[Task]]]) -> Iterator[tuple[Task, list[Outcome]]]:
-    plans: Plans = {}
-    for cell, tasks in work:
+def _here(work: Iterable[tuple[Job, list[Task]]]) -> Iterator[tuple[Task, list[PolicyResult]]]:
+    prepared: PreparedByFold = {}
+    for job, tasks in work:
         for task in tasks:
             with one_thread():
-                parts = cell.run(task, plans)
+                parts = job.run(task, prepared)
             yield task, parts
 
 
-def _work(path: Path, task: Task) -> tuple[Task, list[Outcome]]:
-    return _bench(path).run(task)
+def _work(path: Path, task: Task) -> tuple[Task, list[PolicyResult]]:
+    return _worker(path).run(task)
 
 
 @lru_cache(maxsize=1)
-def _bench(path: Path) -> Bench:
-    return Bench(pickle.loads(path.read_bytes()))
+def _worker(path: Path) -> Worker:
+    return Worker(pickle.loads(path.read_bytes()))

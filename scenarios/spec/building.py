@@ -7,7 +7,6 @@ import pandas as pd
 
 import agents
 from netsim import InputError, Money, System
-from netsim.model.shocks import Cut
 from scenarios.files.accounts import AccountsFile
 from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
@@ -87,7 +86,7 @@ class Builder:
                 parts["settlement"] = build_settlement(spec.settlement, clock)
         system = System(clock, network, costs, **parts)
         shocks = build_shocks(spec.shocks, system)
-        if not spec.liquidity and any(isinstance(shock, Cut) for shock in shocks):
+        if not spec.liquidity and any(shock["kind"] == "cut" for shock in spec.shocks):
             self.assumptions.append("Funds are unlimited, so a cut in them changes nothing.")
         behaviours = build_behaviours(spec.behaviours, system)
         flows = prepare_flows(spec.flows, flows, system)

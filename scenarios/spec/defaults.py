@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from netsim import Clock, Costs, InputError
-from netsim.model.clock import DAY, HOUR, MINUTE, format_time, parse_duration, parse_time
+from netsim.times import DAY, HOUR, MINUTE, format_time, parse_duration, parse_time
 from scenarios.files.moments import Moments
 from scenarios.spec.schema import DaySpec
 
@@ -29,7 +29,8 @@ def build_clock(spec: DaySpec, files: Sequence[Moments], assumptions: list[str])
     opening = 8 * HOUR if opening is None else opening
     if spec.close is not None:
         closing = parse_time(spec.close)
-        closing += DAY if closing <= opening else 0
+        if closing <= opening:
+            closing += DAY
     hours = Clock(opening, closing, 1)
     if files and None in (spec.open, spec.close):
         assumptions.append(
@@ -43,9 +44,8 @@ def build_clock(spec: DaySpec, files: Sequence[Moments], assumptions: list[str])
     periods, rest = divmod(closing - opening, parse_duration(spec.period or "5min"))
     if spec.period is None:
         periods = max(1, periods)
-        assumptions.append(
-            f"It has {periods} periods of {'about ' * bool(rest)}5 minutes (day.period)."
-        )
+        minutes = "about 5" if rest else "5"
+        assumptions.append(f"It has {periods} periods of {minutes} minutes (day.period).")
     elif rest:
         raise InputError(
             f"periods of {spec.period} do not fill the day ({hours}). Change `period`, or close "

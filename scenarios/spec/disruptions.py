@@ -5,7 +5,7 @@ from typing import Any
 
 import agents
 from netsim import InputError, System, suggestion
-from netsim.model.shocks import KINDS, Shock
+from netsim.hosting import SHOCK_KINDS, Shock
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.schema import BehaviourSpec
@@ -13,9 +13,11 @@ from scenarios.spec.schema import BehaviourSpec
 
 def build_shock(keys: Mapping[str, Any], system: System) -> Shock:
     options = dict(keys)
-    if (kind := str(options.pop("kind", ""))) not in KINDS:
-        raise InputError(f"a shock needs a known `kind`, not {kind!r}. {suggestion(kind, KINDS)}")
-    shock = KINDS[kind].model_validate(options)
+    if (kind := str(options.pop("kind", ""))) not in SHOCK_KINDS:
+        raise InputError(
+            f"a shock needs a known `kind`, not {kind!r}. {suggestion(kind, SHOCK_KINDS)}"
+        )
+    shock = SHOCK_KINDS[kind].model_validate(options)
     shock.scope(system.clock, system.network)
     return shock
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import agents
 from netsim import Debts, Flow, InputError, Network, Options, System
-from netsim.model.system import KnowsMeans, Recorded
+from netsim.hosting import KnowsMeans, Recorded
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.schema import FlowSpec, OpeningSpec

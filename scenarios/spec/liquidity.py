@@ -66,7 +66,7 @@ def build_liquidity(
 
 def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
     source = "that date's payments" if recorded else "that same drawn day"
-    instead = ", in place of those given" * bool(spec.given("accounts", "balance"))
+    instead = ", in place of those given" if spec.given("accounts", "balance") else ""
     return (
         f"Each day's opening balances lie, by liquidity.level, between the liquidity bounds of "
         f"{source}{instead}."

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from netsim.errors import is_the_users
+from netsim.hosting import is_the_users
 from scenarios.spec import plugins
 from scenarios.spec.overrides import plain
 

@@ -1,4 +1,7 @@
-"""Finding agents, policies and collectors by name, and giving them their options."""
+"""Finding agents, policies and collectors by name, and giving them their options.
+
+A locator is the text that names one: "NAME[:OPTIONS]" or "FILE.py:NAME[:OPTIONS]".
+"""
 
 import hashlib
 import inspect
@@ -16,8 +19,7 @@ from pydantic import ValidationError
 import agents
 import policies
 from netsim import InputError, suggestion
-from netsim.errors import blame
-from netsim.model.liquidity import NETTING_RULES
+from netsim.hosting import NETTING_RULES, plugin_error
 from scenarios.files.formats.text import read_bytes
 from scenarios.spec.overrides import parse_value
 from scenarios.spec.schema import FileFlow
@@ -75,17 +77,17 @@ def summaries(group: str) -> dict[str, str]:
     }
 
 
-def plugin_file(reference: Any) -> str | None:
-    if not isinstance(reference, str):
+def plugin_file(locator: Any) -> str | None:
+    if not isinstance(locator, str):
         return None
-    match = _IN_FILE.fullmatch(reference)
-    return match["file"] if match else reference if reference.endswith(SAVED_POLICY) else None
+    match = _IN_FILE.fullmatch(locator)
+    return match["file"] if match else locator if locator.endswith(SAVED_POLICY) else None
 
 
-def anchored(reference: Any, folder: Path) -> Any:
-    """`reference` with its file, if it has one, made independent of the working folder."""
-    file = plugin_file(reference)
-    return reference if file is None else f"{absolute(file, folder)}{reference[len(file) :]}"
+def anchored(locator: Any, folder: Path) -> Any:
+    """`locator` with its file, if it has one, made independent of the working folder."""
+    file = plugin_file(locator)
+    return locator if file is None else f"{absolute(file, folder)}{locator[len(file) :]}"
 
 
 def absolute(path: str, folder: Path) -> Path:
@@ -100,19 +102,19 @@ def short_name(plugin: Any) -> str:
     return str(getattr(plugin, "__name__", type(plugin).__name__))
 
 
-def split_references(text: str) -> list[str]:
+def split_locators(text: str) -> list[str]:
     """Split "rtgs,periodic:at=10:00,12:00,fluid" at the commas that start another name."""
     parts = re.split(r",(?!\s*(?:[A-Za-z_][\w-]*\s*=|[\"']|[-+\d][\d:.e\]]*\s*(?:,|$)))", text)
     return [part.strip() for part in parts if part.strip()]
 
 
-def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
-    """What "NAME[:OPTIONS]" or "FILE.py:NAME[:OPTIONS]" refers to, and those options."""
-    if match := _IN_FILE.fullmatch(reference):
+def find(locator: str, group: str) -> tuple[Any, dict[str, Any]]:
+    """The plug-in that a locator names, and the options that it gives."""
+    if match := _IN_FILE.fullmatch(locator):
         return _from_file(Path(match["file"]), match["name"]), parse_options(match["options"] or "")
-    if group == "policies" and reference.endswith(SAVED_POLICY):
-        return policies.SolvedPolicy.load(reference), {}
-    name, _, options = reference.partition(":")
+    if group == "policies" and locator.endswith(SAVED_POLICY):
+        return policies.SolvedPolicy.load(locator), {}
+    name, _, options = locator.partition(":")
     if name in BUILT_IN[group]:
         return BUILT_IN[group][name], parse_options(options)
     if "," in name:
@@ -123,11 +125,11 @@ def find(reference: str, group: str) -> tuple[Any, dict[str, Any]]:
     try:
         return known[name].load(), parse_options(options)
     except Exception as error:
-        raise blame(f"loading {known[name].value}", error) from error
+        raise plugin_error(f"loading {known[name].value}", error) from error
 
 
 def made(given: Any, group: str, options: Mapping[str, Any] | None = None) -> Any:
-    """The plug-in with its options, from a reference or from the thing itself."""
+    """The plug-in with its options, from a locator or from the thing itself."""
     plugin, written = find(given, group) if isinstance(given, str) else (given, {})
     return configured(plugin, {**written, **(options or {})})
 
@@ -163,7 +165,7 @@ def guarded(what: str, function: Any, /, *arguments: Any, **options: Any) -> Any
     except (InputError, ValidationError):
         raise
     except (Exception, SystemExit) as error:
-        raise blame(what, error) from error
+        raise plugin_error(what, error) from error
 
 
 def _check_options(plugin: Any, options: Mapping[str, Any], *first: Any) -> None:
@@ -214,7 +216,7 @@ def _from_file(path: Path, name: str) -> Any:
             exec(compile(source, path, "exec"), vars(module))
         except (Exception, SystemExit) as error:
             del sys.modules[key]
-            raise blame(f"loading {path.name}", error) from error
+            raise plugin_error(f"loading {path.name}", error) from error
     defined = vars(sys.modules[key])
     if name not in defined:
         own = [word for word, thing in defined.items() if getattr(thing, "__module__", "") == key]

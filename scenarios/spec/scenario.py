@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -10,8 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import Collector, InputError, NetsimWarning, System
-from netsim.model.clock import format_time
+from netsim import Collector, InputError, KnownDay, NetsimWarning, Stream, System
+from netsim.hosting import Obligations, rehearse
+from netsim.times import format_time
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.building import Builder
@@ -77,6 +78,19 @@ def load(
     return loaded
 
 
+def first_day(scenario: Scenario) -> KnownDay:
+    """The scenario's shocks stand apart from its system, to be measured against a calm day."""
+    system = scenario.system
+    calm = replace(system, shocks=())
+    return KnownDay(calm, scenario.seed, collectors=scenario.collectors, shocks=system.shocks)
+
+
+def drawn_days(scenario: Scenario, days: int) -> Iterator[Obligations]:
+    """The payments of its first days, with no policy at work."""
+    for day in range(days):
+        yield rehearse(scenario.system, Stream.judged(scenario.seed), day).obligations
+
+
 def read_payments(source: str | Path | pd.DataFrame, **options: Any) -> pd.DataFrame:
     """Payments as a clean table: id, date, time, sender, receiver, amount, and so on.
 
@@ -129,7 +143,7 @@ def _build(source: Source) -> Scenario:
         policies=dict(
             zip(labels if len(labels) == len(policies) else policies, policies, strict=True)
         ),
-        collectors=[find_collector(reference) for reference in spec.collectors],
+        collectors=[find_collector(locator) for locator in spec.collectors],
         assumptions=built.assumptions,
         definition={**source.keys, **settled},
         owners=built.owners,

@@ -11,7 +11,7 @@ from pydantic import (
 )
 
 from netsim import OneOrMore, Options
-from netsim.options import ClockTime
+from netsim.hosting import ClockTime
 
 SCENARIO_FORMAT = 1
 MAX_DAYS = 10_000_000

@@ -1,1 +1,1 @@
-"""Running scenarios, and their results."""
+"""One file or folder for each question: what to run, its result, and how that result reads."""

@@ -1,23 +1,36 @@
 """The paper's tables and figures, recomputed, beside what it prints."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from netsim import Estimate, Forecast
 from policies import Optimal
-from scenarios.report.presentable import Presentable, check_report
+from scenarios.files.json_text import records
+from scenarios.presentation import style
+from scenarios.presentation.document import Chart, Document, Setting, Table
+from scenarios.presentation.presentable import Presentable
+from scenarios.running.saving import check_out, save
 from scenarios.running.workers import Progress
 from scenarios.spec.scenario import load
 from scenarios.spec.sources import BUILT_IN
-from scenarios.studies.comparison import compare
-from scenarios.studies.saving import check_out, records, save
-from scenarios.studies.setup_range import setup_range
+from scenarios.studies.comparing.comparison import compare
+from scenarios.studies.options import (
+    DayOptions,
+    OutputOptions,
+    study,
+)
+from scenarios.studies.setup_range import cycle_by_setup_cost, setup_range
+from scenarios.studies.solution import clearing_region
+from scenarios.wording import count
 
 DEFAULT_DAYS = 10_000
 SETTING = ["process", "setup", "liquidity"]
+PROCESSES = {1: "I", 2: "II", 3: "III"}
 TABLE_5 = ["total_cost", "liquidity_cost", "clearing_cost"]
 TABLE_6 = ["clearing_time", "max_debt", "backlog_bank_1"]
 # The paper gives no parameters for Figure 1. These lie on either side of its Corollary 3.6.
@@ -36,7 +49,11 @@ BREAK_POINTS = [
 ]
 
 
-@dataclass(frozen=True)
+class PaperOptions(DayOptions, OutputOptions):
+    pass
+
+
+@dataclass(frozen=True, repr=False)
 class Reproduction(Presentable):
     """In the two tables each measure stands as ours, `_ci95` and `_printed`."""
 
@@ -60,38 +77,84 @@ class Reproduction(Presentable):
         )
         apart = (costs["total_cost"] / costs["total_cost_printed"] - 1).abs()
         precision = (costs["total_cost_ci95"] / costs["total_cost"]).max()
+        ours = f", and ours are good to ±{precision:.1%}" if precision > 0 else ""
         return (
-            f"{(~misses).sum()} of the case study's {len(breaks)} break points "
-            "match. Where clearing has "
-            "a set-up cost, Table 5's totals differ from ours by "
-            f"{apart.median():.1%} at the median and "
-            f"{apart.max():.0%} at most"
-            + (f", and ours are good to ±{precision:.1%}." if precision > 0 else ".")
+            f"{(~misses).sum()} of the case study's {len(breaks)} break points match. Where "
+            f"clearing has a set-up cost, Table 5's totals differ from ours by "
+            f"{apart.median():.1%} at the median and {apart.max():.0%} at most{ours}."
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
         tables = {name: records(table) for name, table in self.tables.items()}
         return {"seed": self.seed, "days": self.days, **tables}
 
     def save(self, folder: str | Path, format: str = "csv") -> None:
         save(folder, {"seed": self.seed, "days": self.days}, self.tables, format)
 
+    def describe(self) -> Document:
+        differing = self.table_6.dropna(subset="cycles").query("cycles != cycles_printed")
+        middle = self.figure_1.query("period == 6 and net_position >= 0").iloc[::3]
+        breaks = self.break_points.assign(setup=self.break_points["setup"].map("{:,.1f}".format))
+        costs = {"setup": "set-up cost", "setup_from": "from set-up cost", "change": ""}
+        tables = [
+            _beside_printed(
+                "Table 5: total, liquidity and clearing cost", self.table_5, TABLE_5, "VLC", 1
+            ),
+            _beside_printed(
+                "Table 6: clearing time, maximum debt, Bank 1's backlog",
+                self.table_6,
+                TABLE_6,
+                "δMH",
+                2,
+            ),
+            Table(
+                ["process", "K", "β_l", "ours", "printed"],
+                differing[[*SETTING, "cycles", "cycles_printed"]].astype(str).to_numpy().tolist(),
+                "Fluid schedules that differ",
+            ),
+            Table.of(
+                middle,
+                ["panel", "net_position", "clears_from"],
+                "Figure 1: two-banks in period 6, the total debt from which it clears",
+            ),
+            Table.of(
+                self.figure_2.drop_duplicates("cycle").rename(columns=costs),
+                ["cycle", "from set-up cost"],
+                "Figure 2: Payments Canada's best cycle, in periods",
+            ),
+            Table.of(breaks.rename(columns=costs), title="Break points of the case study"),
+        ]
+        heading = f"Means of {count(self.days, 'day')}, seed {self.seed}."
+        facts = [
+            ("Days", f"{self.days:,}"),
+            ("Seed", str(self.seed)),
+            ("Scenarios", "paper-1, paper-2, paper-3, two-banks, payments-canada"),
+        ]
+        return Document(
+            title="Chen, Baron and Chen's results, recomputed",
+            finding=self.finding,
+            tables=tables,
+            charts=self._charts,
+            notes=["In Tables 5 and 6, the paper's figures are in brackets."],
+            setting=Setting(heading, facts),
+        )
 
-def reproduce(
-    *,
-    days: int | None = None,
-    seed: int | None = None,
-    out: str | Path | None = None,
-    format: str = "csv",
-    report: str | Path | None = None,
-    progress: Progress | None = None,
-) -> Reproduction:
+    def _charts(self) -> Iterator[Chart]:
+        yield _ours_against_printed(self.table_5)
+        for panel, region in self.figure_1.groupby("panel"):
+            title = f"Figure 1{panel}: coordination costs {region['coordination'].iloc[0]}"
+            yield clearing_region(region, "Bank 1", f"region-{panel}", title)
+        cycles = cycle_by_setup_cost(self.figure_2, 0)
+        yield cycles._replace(title="Figure 2: Payments Canada's best cycle")
+
+
+@study
+def reproduce(**options: Unpack[PaperOptions]) -> Reproduction:
     """Recompute Tables 5 and 6, the data of Figures 1 and 2, and the case study's break points."""
-    check_report(report)
-    days, seed = DEFAULT_DAYS if days is None else days, seed or 0
-    check_out(out, format)
-    both = _experiments(days, seed, progress)
+    days = DEFAULT_DAYS if options["days"] is None else options["days"]
+    seed = options["seed"] or 0
+    check_out(options["out"], options["format"])
+    both = _experiments(days, seed, options["progress"])
 
     def table(measures: list[str], *more: str) -> pd.DataFrame:
         columns = [measure + part for measure in measures for part in ("", "_ci95", "_printed")]
@@ -99,7 +162,7 @@ def reproduce(
 
     cycles = setup_range("payments-canada")
     table_6 = table(TABLE_6, "cycles", "cycles_printed").query("policy != 'rtgs'")
-    reproduction = Reproduction(
+    return Reproduction(
         days,
         seed,
         table(TABLE_5),
@@ -108,11 +171,6 @@ def reproduce(
         cycles,
         _break_points(cycles),
     )
-    if out is not None:
-        reproduction.save(out, format)
-    if report is not None:
-        reproduction.report(report)
-    return reproduction
 
 
 def _experiments(days: int, seed: int, progress: Progress | None) -> pd.DataFrame:
@@ -150,3 +208,61 @@ def _break_points(cycles: pd.DataFrame) -> pd.DataFrame:
         reached = cycles[column] >= level if column == "cycle" else cycles[column] < level
         rows.append((change, cycles["setup_from"][reached].iloc[0], last, first))
     return pd.DataFrame(rows, columns=["change", "setup", "printed_before", "printed_after"])
+
+
+def _beside_printed(
+    title: str, table: pd.DataFrame, measures: Sequence[str], symbols: str, decimals: int
+) -> Table:
+    rows = []
+    for row in table.to_dict("records"):
+        setting = f"{PROCESSES[row['process']]}, {row['setup']}, {row['liquidity']}"
+        figures = [
+            f"{row[measure]:.{decimals}f} ({row[f'{measure}_printed']:.{decimals}f})"
+            for measure in measures
+        ]
+        rows.append([setting, row["policy"], *figures])
+    return Table(["process, K, β_l", "policy", *symbols], rows, title, labels=2)
+
+
+def _ours_against_printed(table: pd.DataFrame) -> Chart:
+    ends = [table["total_cost_printed"].min() / 1.3, table["total_cost_printed"].max() * 1.3]
+    figure = go.Figure(
+        go.Scatter(
+            x=ends, y=ends, mode="lines", line={"color": style.MUTED, "width": 1}, name="equal"
+        )
+    )
+    colours = style.colours(table["policy"])
+    for (label, own), symbol in zip(
+        table.groupby("policy", sort=False),
+        ("circle", "square-open", "diamond", "x-thin-open"),
+        strict=True,
+    ):
+        marker = {
+            "color": colours[str(label)],
+            "symbol": symbol,
+            "size": 9,
+            "line_width": 1.5 if "open" in symbol else 0,
+        }
+        figure.add_scatter(
+            x=own["total_cost_printed"],
+            y=own["total_cost"],
+            mode="markers",
+            marker=marker,
+            name=str(label),
+        )
+    style.styled(
+        figure,
+        420,
+        "Printed in Table 5 (cost per day, log scale)",
+        "Recomputed (cost per day, log scale)",
+    )
+    axis = {"type": "log", "tickvals": [5, 10, 20, 50, 100, 200, 500, 1000]}
+    caption = (
+        "The lowest costs lie above the line because the paper rounds net debts to whole numbers."
+    )
+    return Chart(
+        "printed",
+        "Total costs, ours against the paper's",
+        caption,
+        figure.update_layout(xaxis=axis, yaxis=axis),
+    )

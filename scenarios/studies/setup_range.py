@@ -1,37 +1,83 @@
 """For an operator who does not know K: the set-up costs that would justify a schedule."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from netsim import Forecast
 from policies import Periodic
-from policies.setup_costs import best_by_setup_cost, line_of
+from policies.setup_costs import Line, best_by_setup_cost, line_of
+from scenarios.files.json_text import records
 from scenarios.messages import located
-from scenarios.spec.scenario import ScenarioLike, load
+from scenarios.presentation import style
+from scenarios.presentation.document import Chart, Document, Table
+from scenarios.presentation.presentable import Presentable
+from scenarios.spec.scenario import Scenario, ScenarioLike, load
+from scenarios.studies.as_table import as_table
+from scenarios.wording import figure
 
 COLUMNS = ["setup_from", "setup_to", "cycle", "clearings", "best_schedule"]
 
 
-def setup_range(
+@dataclass(frozen=True, repr=False)
+class SetupRanges(Presentable):
+    scenario: Scenario
+    table: pd.DataFrame
+
+    @property
+    def finding(self) -> str:
+        table = self.table
+        if table.empty:
+            return (
+                "At no set-up cost does the best schedule clear that often. "
+                "Leave out --every and --at to see those that are best."
+            )
+        if "excess" not in table:
+            return "Each schedule is the best for the mean flows in its range of set-up costs."
+        low, high = table["setup_from"].min(), table["setup_to"].max()
+        until = f"to {figure(high)}" if math.isfinite(high) else "upward"
+        return (
+            f"Clearing that often is best for set-up costs from {figure(low)} {until}. There your "
+            f"own schedule costs at most {table['excess'].max():.1%} more than the best."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"rows": records(self.table)}
+
+    def describe(self) -> Document:
+        names = {"setup_from": "set-up cost from", "setup_to": "to"}
+        columns = ["best_schedule", *names.values(), "clearings"]
+        shown = Table.of(self.table.rename(columns=names), columns, most_rows=len(self.table))
+        return Document(
+            title=f"Set-up costs: {self.scenario.name}",
+            finding=self.finding,
+            tables=[shown] if shown.rows else [],
+            assumptions=self.scenario.assumptions,
+        )
+
+
+def find_setup_ranges(
     scenario: ScenarioLike,
     *,
     every: int | str | None = None,
     at: str | Sequence[str] | None = None,
     seed: int | None = None,
     set: Mapping[str, Any] | None = None,
-) -> pd.DataFrame:
+) -> SetupRanges:
     """A row for each range of set-up costs, with the best schedule in it for the mean flows.
 
     `cycle` is its mean cycle in periods, rounded down: for steady flows, the shorter of its two.
     With `every`, only the rows of that cycle are kept, and with `at`, those of as many clearings.
     `excess` is then the most that the given schedule costs over the best, as a share of that.
     """
-    loaded = load(scenario, seed=seed, set=set)
-    forecast = Forecast(loaded.system, loaded.seed)
+    scenario = load(scenario, seed=seed, set=set)
+    forecast = Forecast(scenario.system, scenario.seed)
     periods = forecast.clock.periods
-    with located(loaded.name):
+    with located(scenario.name):
         timetable = Periodic.model_validate({"every": every, "at": at})
         given = None if every is None and at is None else timetable.prepare(forecast)
         ranges = best_by_setup_cost(forecast)
@@ -41,17 +87,61 @@ def setup_range(
     ]
     table = pd.DataFrame(rows, columns=COLUMNS)
     if given is None:
-        return table
+        return SetupRanges(scenario, table)
 
     own = line_of(given, forecast)
-    table["excess"] = [
-        max(
-            own.cost(k) / best.cost(k) - 1 if best.cost(k) else 0
-            for k in (low, high if best.clearings else low)
+    table["excess"] = [_excess(own, best, low, high) for low, high, best in ranges]
+    if every is None:
+        alike = table["clearings"] == own.clearings
+    else:
+        alike = table["cycle"] == given.cycles[0]
+    return SetupRanges(scenario, table[alike].reset_index(drop=True))
+
+
+setup_range = as_table(find_setup_ranges, "setup_range")
+
+
+def _excess(own: Line, best: Line, low: float, high: float) -> float:
+    """Costs are straight lines in the set-up cost, so the most lies at an end of the range."""
+    ends = (low, high) if best.clearings else (low,)
+    return max(own.cost(setup) / best.cost(setup) - 1 if best.cost(setup) else 0 for setup in ends)
+
+
+def cycle_by_setup_cost(ranges: pd.DataFrame, own: float) -> Chart:
+    """The paper's Figure 2."""
+    starts = ranges["setup_from"]
+    positive = [setup for setup in (*starts, own) if setup > 0] or [1]
+    x = [*starts.clip(lower=min(positive) / 3), 3 * max(positive)]
+    line = {"shape": "hv", "color": style.USUAL_COLOURS["fluid"], "width": 2.5}
+    figure = go.Figure(
+        go.Scatter(
+            x=x,
+            y=[*ranges["cycle"], ranges["cycle"].iloc[-1]],
+            mode="lines",
+            line=line,
+            name="best cycle",
         )
-        for low, high, best in ranges
-    ]
-    alike = (
-        table["clearings"] == own.clearings if every is None else table["cycle"] == given.cycles[0]
     )
-    return table[alike].reset_index(drop=True)
+    if own > 0:
+        cycle = ranges["cycle"][starts <= own].iloc[-1]
+        figure.add_scatter(
+            x=[own],
+            y=[cycle],
+            mode="markers",
+            marker={"size": 10, "color": style.INK},
+            name="this scenario",
+        )
+    style.styled(
+        figure,
+        360,
+        f"Set-up cost of a clearing ({style.MONEY}, log scale)",
+        "Best cycle (periods, log scale)",
+    )
+    ticks = [step * 10**power for power in range(5) for step in (1, 2, 5)]
+    figure.update_layout(
+        xaxis={"type": "log", "dtick": 1}, yaxis={"type": "log", "tickvals": ticks}
+    )
+    caption = (
+        "The best schedule for the mean flows. Its cycle grows with the root of the set-up cost."
+    )
+    return Chart("cycles", "Cycle length against set-up cost", caption, figure)

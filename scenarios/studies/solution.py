@@ -1,26 +1,43 @@
 """Solving a scenario for its optimal policy, with a certificate."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from netsim import Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
+from scenarios.files.json_text import as_json
 from scenarios.messages import located
-from scenarios.report.presentable import Presentable, check_report
-from scenarios.running.cell import one_thread
-from scenarios.running.workers import Progress
-from scenarios.spec.scenario import Scenario, ScenarioLike, load
-from scenarios.studies.saving import as_json, check_out, save
+from scenarios.presentation import style
+from scenarios.presentation.document import Chart, Document, Setting, Table
+from scenarios.presentation.presentable import Presentable
+from scenarios.running.job import one_thread
+from scenarios.running.saving import check_out, save
+from scenarios.spec.scenario import Scenario, ScenarioLike
+from scenarios.studies.options import (
+    OutputOptions,
+    ScenarioOptions,
+    loaded,
+    study,
+)
+from scenarios.studies.setup_range import cycle_by_setup_cost, setup_range
 from scenarios.wording import estimate
 
+# Finding every best schedule takes about the square of the periods, times the banks.
+MOST_WORK_FOR_CYCLES = 10_000_000
 
-@dataclass(frozen=True)
+
+class SolveOptions(ScenarioOptions, OutputOptions):
+    pass
+
+
+@dataclass(frozen=True, repr=False)
 class Solution(Presentable):
     scenario: Scenario
     policy: SolvedPolicy
@@ -54,7 +71,6 @@ class Solution(Presentable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
         found = self.certificate
         return {
             "scenario": self.scenario.name,
@@ -75,38 +91,104 @@ class Solution(Presentable):
         tables, policy = {"region": self.region}, {"policy.npz": self.policy.save}
         save(folder, self.to_dict(), tables, format, self.scenario.definition, policy)
 
-    def __repr__(self) -> str:
-        return self.finding
+    def describe(self) -> Document:
+        found = self.certificate
+        rows = [
+            ["expected cost", estimate(found.expected_cost)],
+            [f"lower bound for {found.bound_covers}", estimate(found.lower_bound)],
+            ["gap", "-" if math.isnan(found.gap) else f"{found.gap:.2%}"],
+        ]
+        if found.all_policies_bound != found.lower_bound:
+            rows.append(["lower bound for all policies", estimate(found.all_policies_bound)])
+        return Document(
+            title=f"The optimal policy: {self.scenario.name}",
+            finding=self.finding,
+            tables=[Table([f"method: {self.policy.description}", ""], rows)],
+            charts=self._charts,
+            notes=self.notes,
+            assumptions=self.scenario.assumptions,
+            setting=Setting.of(self.scenario, found.days),
+        )
+
+    def _charts(self) -> Iterator[Chart]:
+        system = self.scenario.system
+        yield clearing_region(self.region, system.network.banks[0])
+        if system.clock.periods**2 * len(system.network) <= MOST_WORK_FOR_CYCLES:
+            yield cycle_by_setup_cost(setup_range(self.scenario), system.costs.setup)
 
 
+@study
 def solve(
     scenario: ScenarioLike,
     method: str = "auto",
     *,
-    days: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
     step: float | None = None,
     max_debt: float | None = None,
-    out: str | Path | None = None,
-    format: str = "csv",
-    report: str | Path | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Solution:
     """Solve for the optimal policy, and certify it on about `days` fresh days."""
-    check_report(report)
-    loaded = load(scenario, seed=seed, set=set)
+    days, options["days"] = options["days"], None  # They are not the scenario's days.
+    scenario = loaded(scenario, options)
     if days is not None and days < 1:
         raise InputError(f"days: got {days}, but it should be 1 or more.")
-    check_out(out, format, ["region"], loaded.definition)
-    with located(loaded.name), one_thread():
-        options = Optimal.model_validate({"method": method, "step": step, "max_debt": max_debt})
-        solver = options.solve(
-            Forecast(loaded.system, loaded.seed, range(len(loaded.system.dates)))
+    check_out(options["out"], options["format"], ["region"], scenario.definition)
+    with located(scenario.name), one_thread():
+        optimal = Optimal.model_validate({"method": method, "step": step, "max_debt": max_debt})
+        recorded = range(len(scenario.system.dates))
+        solver = optimal.solve(Forecast(scenario.system, scenario.seed, recorded))
+        certificate = solver.certificate(days, options["progress"])
+        return Solution(scenario, solver.policy, certificate, solver.notes)
+
+
+def clearing_region(
+    region: pd.DataFrame, bank: str, name: str = "region", title: str = "Where it is best to clear"
+) -> Chart:
+    """The paper's Figure 1."""
+    last, reach = region["period"].max(), region["net_position"].max()
+    at_zero = region["clears_from"][region["net_position"].abs() < reach / 99]
+    top = max(reach, 1.25 * at_zero.fillna(0).max())
+    figure = go.Figure()
+    shown = {last // 2: "solid", max(0, last - 1): "dash", last: "dot"}
+    for order, (period, dash) in enumerate(shown.items()):
+        own = region[region["period"] == period]
+        x, y = own["net_position"], own["clears_from"].fillna(9 * top)
+        if order == 0:
+            area = {
+                "fill": "toself",
+                "fillcolor": style.paler(style.BLUE, 0.16),
+                "line_width": 0,
+                "mode": "lines",
+            }
+            figure.add_scatter(
+                x=[*x, reach, -reach],
+                y=[*y, 10 * top, 10 * top],
+                showlegend=False,
+                hoverinfo="skip",
+                **area,
+            )
+        figure.add_scatter(
+            x=x,
+            y=y,
+            mode="lines",
+            line={"color": style.BLUE, "dash": dash},
+            name=f"period {period + 1} of {last + 1}",
         )
-        solution = Solution(loaded, solver.policy, solver.certificate(days, progress), solver.notes)
-    if out is not None:
-        solution.save(out, format)
-    if report is not None:
-        solution.report(report)
-    return solution
+    impossible = {
+        "fill": "tozeroy",
+        "fillcolor": "#eef0f3",
+        "line_width": 0,
+        "mode": "lines",
+        "hoverinfo": "skip",
+    }
+    figure.add_scatter(x=[-reach, 0, reach], y=[reach, 0, reach], showlegend=False, **impossible)
+    for word, height in (("clear", 0.96), ("wait", 0.2)):
+        figure.add_annotation(x=0, y=height * top, text=f"<b>{word}</b>", showarrow=False)
+    style.styled(
+        figure,
+        400,
+        f"Net position of {style.text(bank)}: owed less due ({style.MONEY})",
+        f"Total debt ({style.MONEY})",
+    )
+    figure.update_layout(xaxis_range=[-reach, reach], yaxis_range=[0, top])
+    caption = "Above a period's line the policy clears. No state lies in the grey."
+    return Chart(name, title, caption, figure)

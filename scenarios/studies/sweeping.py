@@ -6,29 +6,37 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from netsim import Estimate, InputError
-from scenarios.report.presentable import Presentable, check_report
-from scenarios.running.cell import Cell
-from scenarios.running.contenders import DEFAULT_POLICIES, Policies, contenders, references
-from scenarios.running.outcome import Outcome
-from scenarios.running.workers import Crew, Progress
+from scenarios.files.json_text import records
+from scenarios.presentation import style
+from scenarios.presentation.charts import lines_by_policy, liquidity_against_delay, with_intervals
+from scenarios.presentation.document import Chart, Document, Setting, Table
+from scenarios.presentation.presentable import Presentable
+from scenarios.running.job import Job
+from scenarios.running.policy_result import PolicyResult, warn_of
+from scenarios.running.saving import save
+from scenarios.spec.named_policies import DEFAULT_POLICIES, Policies, by_label, named_policies
 from scenarios.spec.overrides import plain, with_days_and_seed, with_overrides
 from scenarios.spec.paths import anchored
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.spec.sources import open_source
-from scenarios.studies.comparison import warn_of
-from scenarios.studies.saving import records, save
-from scenarios.studies.study import joined, means, open_store, tidy
+from scenarios.studies.options import (
+    StudyOptions,
+    study,
+    worker_pool,
+)
+from scenarios.studies.resumable import in_sentences, joined, means, open_store, tidy
 from scenarios.wording import count, estimate
 
-MAX_CELLS = 100_000
+MAX_SETTINGS = 100_000
+MOST_ROWS_SHOWN, MOST_PANELS = 80, 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep(Presentable):
     scenario: Scenario
     """The first of those that were run."""
@@ -47,7 +55,7 @@ class Sweep(Presentable):
     @property
     def finding(self) -> str:
         ran = self.summary[self.summary["error"].isna()]
-        failed = f" {count(len(self.failures), 'cell')} failed." * bool(len(self.failures))
+        failed = f" {count(len(self.failures), 'run')} failed." if len(self.failures) else ""
         if ran.empty:
             return failed.strip()
         settings = ran.groupby([ran[key].astype(str) for key in self.keys], sort=False)[
@@ -57,7 +65,7 @@ class Sweep(Presentable):
         wins, lowest = ran["policy"][is_best].value_counts(), ran.sort_values("total_cost").iloc[0]
         where = ", ".join(f"{key} = {lowest[key]}" for key in self.keys)
         cost = estimate(Estimate(lowest["total_cost"], lowest["total_cost_ci95"]))
-        tied = " or tied" * bool(is_best.sum() > settings.ngroups)
+        tied = " or tied" if is_best.sum() > settings.ngroups else ""
         return (
             f"{wins.index[0]} is cheapest{tied} in {wins.iloc[0]} of "
             f"{count(settings.ngroups, 'setting')}. "
@@ -65,7 +73,6 @@ class Sweep(Presentable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
         scenario = self.scenario
         found = {"scenario": scenario.name, "seed": scenario.seed, "days": scenario.days}
         return found | {
@@ -79,47 +86,56 @@ class Sweep(Presentable):
         tables = {"sweep": self.table, "means": self.summary}
         save(folder, self.to_dict(), tables, format, self.scenario.definition)
 
-    def __repr__(self) -> str:
-        return self.finding
+    def describe(self) -> Document:
+        ran = self.summary[self.summary["error"].isna()]
+        measures = ["total_cost", "clearings", "clearing_time"]
+        if "delay_minutes" in ran:
+            measures = ["total_cost", "liquidity_used", "delay_minutes"]
+        if "unsettled_value" in ran and ran["unsettled_value"].any():
+            measures.append("unsettled_value")
+        labels = [*self.keys, "policy"]
+        shown = ran.astype(dict.fromkeys(labels, str))
+        table = Table.of(shown, labels + measures, labels=len(labels), most_rows=MOST_ROWS_SHOWN)
+        varied = ("Varied", f"{', '.join(self.keys)}. Below is the first setting.")
+        return Document(
+            title=f"A sweep: {self.scenario.name}",
+            finding=self.finding,
+            tables=[table] if len(ran) else [],
+            charts=lambda: _charts(ran, self.keys) if len(ran) else (),
+            notes=self.notes,
+            assumptions=self.assumptions,
+            failures=in_sentences(self.failures),
+            setting=Setting.of(self.scenario, self.scenario.days, varied),
+        )
 
 
+@study
 def sweep(
     scenario: ScenarioLike,
     vary: Mapping[str, Sequence[Any]],
     policies: Policies | None = None,
-    *,
-    days: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    out: str | Path | None = None,
-    format: str = "csv",
-    report: str | Path | None = None,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[StudyOptions],
 ) -> Sweep:
     """Run every combination of the values in `vary`, whose keys are dotted scenario keys.
 
     With `out`, work is stored as it finishes, and the same call goes on from there.
     """
-    check_report(report)
     vary = {
         key: plain(list(values) if isinstance(values, range) else values)
         for key, values in vary.items()
     }
     if not vary or not all(isinstance(values, list) and values for values in vary.values()):
         raise InputError("give each key to vary a list of values, as in costs.setup=4,8.")
-    if (size := math.prod(map(len, vary.values()))) > MAX_CELLS:
-        raise InputError(f"{size:,} combinations are past the limit of {MAX_CELLS:,}.")
-    crew = Crew(workers, scheduler, progress)
-    fixed = with_days_and_seed(set, days, seed)
+    if (size := math.prod(map(len, vary.values()))) > MAX_SETTINGS:
+        raise InputError(f"{size:,} combinations are past the limit of {MAX_SETTINGS:,}.")
+    pool = worker_pool(options)
+    fixed = with_days_and_seed(options["set"], options["days"], options["seed"])
     settings = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     source = scenario.source if isinstance(scenario, Scenario) else open_source(scenario)
-    keys, listed = anchored(source.keys, source.folder), references(policies)
+    keys, listed = anchored(source.keys, source.folder), by_label(policies)
     every = [anchored(with_overrides(keys, fixed | each), Path.cwd()) for each in settings]
     store = open_store(
-        out,
-        format,
+        options["out"],
         [*every, {"policies": list(listed.values())}],
         command="sweep",
         scenario=source.keys,
@@ -129,50 +145,54 @@ def sweep(
     )
 
     first: list[Scenario] = []
-    loaded: dict[int, tuple[list[str], Sequence[str]]] = {}
+    labelled: dict[int, tuple[list[str], Sequence[str]]] = {}
     refused: dict[int, InputError] = {}
     assumptions: dict[str, None] = {}
 
-    def cells() -> Iterator[tuple[int, Cell]]:
+    def jobs() -> Iterator[tuple[int, Job]]:
         for number, setting in enumerate(settings):
             try:
                 own = load(scenario, set=fixed | setting)
-                chosen = contenders(policies, own, DEFAULT_POLICIES)
+                chosen = named_policies(policies, own, DEFAULT_POLICIES)
             except InputError as error:
                 refused[number] = error
                 continue
-            first[:] = first or [own]
+            if not first:
+                first.append(own)
             assumptions.update(dict.fromkeys(own.assumptions))
-            loaded[number] = ([each.label for each in chosen], own.system.dates)
-            yield number, Cell.of(own, chosen, in_a_study=True)
+            labelled[number] = ([each.label for each in chosen], own.system.dates)
+            yield number, Job.of(own, chosen, one_of_many=True)
 
-    outcomes = crew.run(cells(), len(settings), store)
+    results = pool.run(jobs(), len(settings), store)
     if not first:
         raise refused[0]
-    warn_of(each for own in outcomes.values() for each in own)
-    labels = next(iter(loaded.values()))[0]
+    warn_of(each for own in results.values() for each in own)
+    labels = next(iter(labelled.values()))[0]
     for number, error in refused.items():
-        loaded[number] = (labels, ())
-        outcomes[number] = [Outcome(range(1), errors={0: str(error)}) for _ in labels]
+        labelled[number] = (labels, ())
+        results[number] = [PolicyResult(range(1), errors={0: str(error)}) for _ in labels]
 
     rows = [
         (
-            {key: _as_cell(value, vary[key]) for key, value in setting.items()} | {"policy": label},
-            outcome,
-            loaded[number][1],
+            {key: _in_column(value, vary[key]) for key, value in setting.items()}
+            | {"policy": label},
+            result,
+            labelled[number][1],
         )
         for number, setting in enumerate(settings)
-        for label, outcome in zip(loaded[number][0], outcomes[number], strict=True)
+        for label, result in zip(labelled[number][0], results[number], strict=True)
     ]
     notes = sorted(
-        {f"{own['policy']}: {caveat}" for own, outcome, _ in rows for caveat in outcome.caveats}
+        {f"{own['policy']}: {caveat}" for own, result, _ in rows for caveat in result.caveats}
     )
-    summary = joined([pd.DataFrame([means(own, outcome) for own, outcome, _ in rows])])
+    summary = joined([pd.DataFrame([means(own, result) for own, result, _ in rows])])
     if "unsettled_value" in summary and (unpaid := int((summary["unsettled_value"] > 0).sum())):
         notes.append(
             f"Payments are left unsettled in {count(unpaid, 'row')}. No cost is put on that."
         )
-    found = Sweep(
+    if store:
+        store.claim()
+    return Sweep(
         first[0],
         list(vary),
         joined([tidy(*row) for row in rows]),
@@ -180,16 +200,46 @@ def sweep(
         list(assumptions),
         notes,
     )
-    if store and out is not None:
-        store.claim()
-        found.save(out, format)
-    if report is not None:
-        found.report(report)
-    return found
 
 
-def _as_cell(value: Any, among: Sequence[Any]) -> Any:
+def _in_column(value: Any, among: Sequence[Any]) -> Any:
     """A column holds numbers, or else text."""
     if all(isinstance(each, int | float) for each in among) or isinstance(value, str):
         return value
     return json.dumps(value, default=str)
+
+
+def _charts(means: pd.DataFrame, keys: Sequence[str]) -> Iterator[Chart]:
+    """Against one key, with a chart for each of the first few settings of the others."""
+    key = next((each for each in keys if each.startswith("liquidity.")), keys[0])
+    others, colours = [each for each in keys if each != key], style.colours(means["policy"])
+    panels = means.groupby(others, sort=False) if others else [((), means)]
+    for number, (values, own) in zip(range(1, MOST_PANELS + 1), panels, strict=False):
+        where = "".join(f", {name} = {value}" for name, value in zip(others, values, strict=True))
+        suffix = f"-{number}" if others else ""
+        if "delay_minutes" in own and own["delay_minutes"].notna().any():
+            yield liquidity_against_delay(own, colours, where, f"liquidity{suffix}")
+        numeric = pd.api.types.is_numeric_dtype(own[key]) and own[key].dtype != bool
+        shown = own.sort_values(key) if numeric else own.assign(**{key: own[key].map(style.text)})
+        figure = lines_by_policy(
+            shown, key, "total_cost", colours, "lines+markers" if numeric else "markers"
+        )
+        wide = _spans_decades(own["total_cost"])
+        unit = f"{style.MONEY}, log scale" if wide else style.MONEY
+        style.styled(figure, 400, style.text(key), f"Cost per day ({unit})")
+        figure.update_yaxes(
+            type="log" if wide else "linear", rangemode="tozero", minorloglabels="complete"
+        )
+        figure.update_xaxes(
+            type=("log" if _spans_decades(own[key]) else "linear") if numeric else "category"
+        )
+        yield Chart(
+            f"cost{suffix}",
+            f"Cost against {key}{where}",
+            with_intervals("Means over the days", own["total_cost_ci95"]),
+            figure,
+        )
+
+
+def _spans_decades(values: "pd.Series[float]") -> bool:
+    return bool(values.min() > 0 and values.max() > 20 * values.min())

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import scenarios
-from netsim import ClearTo, vectorized
-from scenarios.running import cell
+from netsim import ClearTo, KnownDay, vectorized
 from tests.support import keys
 
 SWINGS = {
@@ -42,7 +41,7 @@ def test_each_day_is_the_same_to_the_last_bit(scenario, settings, monkeypatch):
     policies = ["rtgs", "end-of-day", "fluid", "threshold", "optimal:method=fitted", keeps_a_third]
     loaded = scenarios.load(scenario, days=25, set=settings)
     reference = scenarios.compare(loaded, policies, detail=True)
-    monkeypatch.delattr(cell, "simulate")
+    monkeypatch.delattr(KnownDay, "run")
     quick = scenarios.compare(loaded, policies)
     for table in ("days", "banks"):
         assert getattr(quick, table).equals(getattr(reference, table))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from netsim import Clock, Estimate, InputError, Network
-from netsim.model.clock import DAY, HOUR, format_time, parse_time
+from netsim.times import DAY, HOUR, format_time, parse_time
 
 
 @given(st.integers(0, 2 * DAY - 1))

@@ -10,8 +10,8 @@ from scipy.optimize import linprog
 
 from agents import Buffer, Receipts, Wary
 from netsim import ClearTo, Forecast, PluginError, simulate
-from netsim.disruption.contagion import proportional
-from netsim.model.shocks import ClearerOutage, Cut, Default, Late, Outage, Surge
+from netsim.shocks.contagion import proportional
+from netsim.shocks.kinds import ClearerOutage, Cut, Default, Late, Outage, Surge
 from policies import end_of_day, rtgs
 from tests.support import funded, minutes, paying, payment_lists, system
 

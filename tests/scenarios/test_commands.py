@@ -10,7 +10,7 @@ from scipy import stats
 
 import scenarios
 from netsim import InputError, NetsimWarning
-from scenarios.studies import saving
+from scenarios.running import saving
 from tests.support import TESTS, keys
 
 PAYMENTS = """\

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scenarios
-from scenarios.data.synthetic import Recipe, _attach
+from scenarios.studies.synthetic import Recipe, _attach
 
 
 def test_check_describes_a_day_worked_by_hand(netsim, write):

@@ -120,7 +120,7 @@ def test_loops_compile_and_say_so_where_no_cache_can_be_written():
 import numba.core.caching as caching
 caching.CacheImpl._locator_classes = []
 import numpy as np
-from netsim.settlement.positions import liquidity_bounds
+from netsim.settlement.positions import outflows as liquidity_bounds
 print(liquidity_bounds(np.array([0]), np.array([1]), np.array([5]), 2)[1])
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

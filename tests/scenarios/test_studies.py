@@ -8,7 +8,7 @@ import pytest
 
 import scenarios
 from netsim import InputError, Network
-from scenarios.studies.centrality import sinkrank
+from scenarios.studies.stressing.centrality import sinkrank
 from tests.support import TESTS
 
 # At level 1 only A holds funds: 10. They pass down the chain, and D pays 1 of its own.

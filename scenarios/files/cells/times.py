@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from netsim import InputError
 from netsim.arrays import Ints
-from netsim.model.clock import DAY, HOUR, MINUTE, SECOND
+from netsim.times import DAY, HOUR, MINUTE, SECOND
 
 UNREADABLE = NO_OFFSET = np.iinfo(np.int64).min
 

@@ -70,7 +70,7 @@ def read_delimited(load: Callable[[], Text], layout: Layout, decimal: str | None
         "delimiter": delimiter,
         "header": f"line {number + 1}",
     }
-    notes = [f"its text is in the code page {encoding} (read.encoding)."] * guessed
+    notes = [f"its text is in the code page {encoding} (read.encoding)."] if guessed else []
     return Cells(facts, header, places, columns, lines, whole_rows, overlong=overlong, notes=notes)
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from netsim.arrays import Bools
-from netsim.model.clock import SECOND, format_time
+from netsim.times import SECOND, format_time
 
 
 def is_number(column: Any) -> bool:

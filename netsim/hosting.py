@@ -1,0 +1,39 @@
+"""What netsim offers the program that hosts it, beyond its public names.
+
+`scenarios` uses the public names, this module, `netsim.arrays` and `netsim.times`, and nothing
+else. Unlike the public names, these may change from one release to the next.
+"""
+
+from netsim.engine.many_days import Arrivals, simulate_many, suits_arrays
+from netsim.engine.processes import rehearse
+from netsim.errors import is_the_users, plugin_error
+from netsim.model.liquidity import NETTING_RULES
+from netsim.model.network import MAX_BANKS
+from netsim.model.shock import Shock
+from netsim.model.system import KnowsMeans, Recorded
+from netsim.options import ClockTime
+from netsim.settlement.bounds import liquidity_bounds
+from netsim.settlement.obligations import Obligations
+from netsim.shocks.kinds import SHOCK_KINDS
+
+__all__ = [  # noqa: RUF022 (grouped by purpose)
+    # Building a system from a scenario's keys.
+    "MAX_BANKS",
+    "NETTING_RULES",
+    "SHOCK_KINDS",
+    "ClockTime",
+    "KnowsMeans",
+    "Recorded",
+    "Shock",
+    # Looking at a day's payments with no policy at work.
+    "Obligations",
+    "liquidity_bounds",
+    "rehearse",
+    # Running many days at once.
+    "Arrivals",
+    "simulate_many",
+    "suits_arrays",
+    # Reporting a fault in a user's code.
+    "is_the_users",
+    "plugin_error",
+]

@@ -1,0 +1,62 @@
+"""Between an obligation's arising and its reaching the clearer, where it can be held up."""
+
+import numpy as np
+
+from netsim.arrays import Floats, Indices, Ints
+from netsim.model.system import System
+from netsim.settlement.obligations import Obligations, Timeline
+from netsim.shocks.kinds import Late, Outage, Surge
+from netsim.times import parse_duration
+
+
+class Submission:
+    def __init__(self, system: System, submitted: Timeline) -> None:
+        self._clock, self._submitted = system.clock, submitted
+        self._shocks = [
+            (shock, shock.scope(system.clock, system.network)) for shock in system.shocks
+        ]
+        self._shocks.sort(key=lambda pair: pair[1].start)
+        self.at_the_banks = Timeline()
+        """What a bank's behaviour has yet to be shown."""
+        self._behaves = np.array([bank in system.behaviours for bank in system.network.banks])
+        # By period and bank: the change in the value that has arisen and is not yet submitted.
+        self._changes = np.zeros((system.clock.periods + 1, len(system.network)), np.int64)
+        self._held, self._period = np.zeros(len(system.network), np.int64), 0
+
+    def surged(self, time: Ints, sender: Indices, amount: Floats) -> Floats:
+        for shock, scope in self._shocks:
+            if isinstance(shock, Surge):
+                amount = np.where(scope.covers(sender, time), amount * shock.factor, amount)
+        return amount
+
+    def admit(self, rank: int, batch: Obligations) -> None:
+        self._count(batch, +1)
+        time = batch.time
+        for shock, scope in self._shocks:
+            if isinstance(shock, Late):
+                later = np.minimum(time + parse_duration(shock.delay), self._clock.close)
+                time = np.where(scope.covers(batch.sender, batch.arose), later, time)
+        batch = batch._replace(time=time)
+        if (behaves := self._behaves[batch.sender]).any():
+            self.at_the_banks.add(rank, batch.rows(np.flatnonzero(behaves)))
+            batch = batch.rows(np.flatnonzero(~behaves))
+        self.submit(rank, batch)
+
+    def submit(self, rank: int, batch: Obligations) -> None:
+        time = batch.time
+        for shock, scope in self._shocks:
+            if isinstance(shock, Outage):
+                time = np.where(scope.covers(batch.sender, time), scope.end, time)
+        batch = batch._replace(time=time)
+        self._count(batch, -1)
+        self._submitted.add(rank, batch)
+
+    def held(self, period: int) -> Ints:
+        """What each bank owes at the period's start and has not submitted. Periods only go on."""
+        self._held += self._changes[self._period + 1 : period + 1].sum(axis=0)
+        self._period = period
+        return self._held
+
+    def _count(self, batch: Obligations, sign: int) -> None:
+        place = (self._clock.period_of(batch.time) + 1) * len(self._held) + batch.sender
+        np.add.at(self._changes.ravel(), place, sign * batch.amount)

@@ -1,1 +1,0 @@
-"""Looking at payment data, and making more like it."""

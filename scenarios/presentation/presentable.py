@@ -1,0 +1,46 @@
+"""The base of every result: it describes itself, and can then be shown anywhere."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from netsim import InputError, suggestion
+from scenarios.presentation import html
+from scenarios.presentation.document import Document
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Presentable(ABC):
+    @abstractmethod
+    def describe(self) -> Document:
+        """Its finding, tables, charts, notes and assumptions."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+
+    def figures(self, *names: str) -> dict[str, Figure]:
+        """The charts of its report, or just those named."""
+        found = {}
+        for chart in self.describe().charts():
+            found[chart.name] = chart.figure
+            if names and found.keys() >= set(names):
+                break  # The rest need not be drawn.
+        for name in names:
+            if name not in found:
+                raise InputError(f"it has no chart {name!r}. {suggestion(name, found)}")
+        return {name: found[name] for name in names or found}
+
+    def report(self, path: str | Path) -> None:
+        """Write one HTML file, which works offline."""
+        html.write_page(self.describe(), Path(path))
+
+    def _repr_html_(self) -> str:
+        return html.for_a_notebook(self.describe())
+
+    def __repr__(self) -> str:
+        return self.describe().finding

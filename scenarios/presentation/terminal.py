@@ -1,0 +1,67 @@
+"""A document in a terminal. Users' text stays text."""
+
+import sys
+
+import rich.table
+from rich import box
+from rich.console import Console
+from rich.text import Text
+
+from scenarios.presentation.document import Document, Table
+from scenarios.wording import inert
+
+
+def show(document: Document) -> None:
+    """On standard output. Its assumptions, warnings and failures are the caller's to `tell`."""
+    heading, sentences = document.setting.heading, [*document.notes, document.finding]
+    if not heading:  # The finding then takes its place.
+        heading = sentences.pop()
+    say(heading)
+    if document.tables or sentences:
+        say()
+    for table in document.tables:
+        show_table(table)
+    for sentence in sentences:
+        say(sentence)
+
+
+def show_table(table: Table) -> None:
+    console = Console()
+    if table.title:
+        say(table.title)
+    for number, part in enumerate(table.cut_to(console.width)):
+        if number:
+            say()
+        console.print(_drawn(part, console.width))
+    if table.ending:
+        say(table.ending)
+    say()
+
+
+def say(text: str = "") -> None:
+    console = Console(highlight=False)
+    lines = Text(inert(text)).wrap(console, console.width)
+    print("\n".join(line.plain.rstrip() for line in lines))
+
+
+def tell(kind: str, text: str) -> None:
+    """On standard error, where all but the results go."""
+    print(f"{kind}: {inert(text, keep=chr(10))}", file=sys.stderr, flush=True)
+
+
+def _drawn(table: Table, width: int) -> rich.table.Table:
+    drawn = rich.table.Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+    widths = [max(map(len, column)) + 2 for column in zip(table.header, *table.rows, strict=True)]
+    # Stack the headers' words before any figure has to break.
+    between_words = "\n" if sum(widths) - 2 > width else " "
+    for number, title in enumerate(table.header):
+        drawn.add_column(
+            Text(inert(title).replace(" ", between_words)),
+            justify="left" if number < table.labels else "right",
+            overflow="fold",
+        )
+    for row in table.rows:
+        drawn.add_row(*(Text(inert(text)) for text in row))
+    return drawn

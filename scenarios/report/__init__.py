@@ -1,1 +1,0 @@
-"""Results to look at: Plotly figures, one-file HTML reports, and tables in a notebook."""

@@ -1,0 +1,175 @@
+"""A job is some days under some policies. It is cut into tasks that stand alone."""
+
+import copy
+import uuid
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from netsim import Forecast, InputError, KnownDay
+from netsim.hosting import Arrivals, simulate_many, suits_arrays
+from scenarios.messages import located
+from scenarios.running.policy_result import PolicyResult
+from scenarios.spec.named_policies import NamedPolicy
+from scenarios.spec.scenario import Scenario, first_day
+
+# Recorded days are dealt into this many groups at most, and each is forecast from the others.
+MAX_FOLDS = 5
+# A task's size depends on the scenario alone, and is such that it takes well under a second.
+PERIODS_PER_TASK, BANK_PERIODS_PER_ARRAY_TASK = 1500, 640_000
+IN_SAMPLE = "in sample: prepared from the replayed day itself"
+MISPLANNED = "planned for unlimited funds and clearings alone, so not certified here"
+DIFFERENT_DAYS = (
+    "the policies did not face the same obligations. An agent keeps state between days, or draws "
+    "random numbers from somewhere other than desk.rng."
+)
+
+
+def one_thread() -> Any:
+    """BLAS may round differently on more threads, and on these small matrices it is slower too."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+_thread_pools = cache(ThreadpoolController)
+
+
+class Task(NamedTuple):
+    job: int
+    fold: int
+    days: range
+
+
+class Prepared(NamedTuple):
+    """A policy that is ready to run, and what is to be said of it."""
+
+    policy: Any
+    remarks: PolicyResult
+
+
+PreparedByFold = dict[tuple[str, int], list[Prepared]]
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    day: KnownDay
+    """The first day. The others differ in their number alone."""
+    days: int
+    policies: Sequence[NamedPolicy]
+    one_of_many: bool = False
+    """If so, a policy's failure is recorded and not raised, and the banks' measures are dropped."""
+    preparation: str = field(default_factory=lambda: uuid.uuid4().hex)
+    """Jobs with the same one share their prepared policies."""
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, policies: Sequence[NamedPolicy], one_of_many: bool = False
+    ) -> "Job":
+        return cls(scenario.name, first_day(scenario), scenario.days, policies, one_of_many)
+
+    def with_day(self, **changes: Any) -> "Job":
+        return replace(self, day=replace(self.day, **changes))
+
+    def tasks(self, number: int) -> list[Task]:
+        size, tasks = max(1, self._days_per_task()), []
+        for fold in range(self._folds):
+            days = range(fold, self.days, self._folds)
+            tasks += [Task(number, fold, days[n : n + size]) for n in range(0, len(days), size)]
+        return tasks
+
+    def run(self, task: Task, kept: PreparedByFold) -> list[PolicyResult]:
+        """A result for each policy. `kept` holds the latest prepared policies."""
+        arrivals = cache(partial(Arrivals.draw, self.day.system, self.day.seed, task.days))
+        results, reacted = [], False
+        for named, (policy, remarks) in zip(
+            self.policies, self._prepared(task.fold, kept), strict=True
+        ):
+            day, result = self._day_under(named), replace(copy.deepcopy(remarks), days=task.days)
+            results.append(result)
+            if result.errors:
+                continue
+            with self._failing_into(result), located(f"{self.name} under policy {named.label!r}"):
+                if suits_arrays(day) and getattr(policy, "vectorized", False):
+                    found = simulate_many(day.system, policy, arrivals())
+                    result.measures, result.bank_measures = found.measures, found.bank_measures
+                    result.warnings.update(found.warnings)
+                    continue
+                for number in task.days:
+                    today = replace(day, number=number).run(policy)
+                    result.absorb(PolicyResult.of_day(number, today))
+                    reacted |= today.agents_reacted
+        if not reacted and _faced_different_days(results):
+            results[0].warnings.add(DIFFERENT_DAYS)
+        if self.one_of_many:
+            return [replace(result, bank_measures={}, baseline=None) for result in results]
+        return results
+
+    @property
+    def _folds(self) -> int:
+        return max(1, min(len(self.day.system.dates), MAX_FOLDS))
+
+    def _day_under(self, named: NamedPolicy) -> KnownDay:
+        return replace(self.day, system=named.on(self.day.system))
+
+    def _days_per_task(self) -> int:
+        periods, banks = self.day.system.clock.periods, len(self.day.system.network)
+        for named in self.policies:
+            if not (named.may_be_vectorized and suits_arrays(self._day_under(named))):
+                return PERIODS_PER_TASK // periods
+        return BANK_PERIODS_PER_ARRAY_TASK // (periods * banks)
+
+    def _prepared(self, fold: int, kept: PreparedByFold) -> list[Prepared]:
+        key = (self.preparation, fold)
+        if key not in kept:
+            for stale in [each for each in kept if each[0] != self.preparation]:
+                del kept[stale]
+            system = self.day.system
+            forecast = Forecast(system, self.day.seed, range(fold, len(system.dates), self._folds))
+            kept[key] = [self._prepare(named, forecast) for named in self.policies]
+        return kept[key]
+
+    def _prepare(self, named: NamedPolicy, forecast: Forecast) -> Prepared:
+        remarks, reads, policy = PolicyResult(range(1)), forecast.reads, None
+        if named.is_reference:
+            remarks.caveats.add(named.plugin.caveat)
+            return Prepared(named.plugin, remarks)
+        with (
+            self._failing_into(remarks),
+            warnings.catch_warnings(record=True, action="always") as caught,
+        ):
+            policy = named.prepare(forecast)
+            remarks.warnings = {str(warning.message) for warning in caught}
+        read = forecast.reads > reads
+        if description := getattr(policy, "description", None):
+            remarks.descriptions.add(str(description))
+        if (read and forecast.in_sample) or getattr(policy, "in_sample", False):
+            remarks.caveats.add(IN_SAMPLE)
+        planned = read or getattr(policy, "planned", False)
+        if planned and not named.on(self.day.system).is_the_papers:
+            remarks.caveats.add(MISPLANNED)
+        return Prepared(policy, remarks)
+
+    @contextmanager
+    def _failing_into(self, result: PolicyResult) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if not self.one_of_many:
+                raise
+            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+            result.errors[result.days.start] = f"{kind}{error}"
+
+
+def _faced_different_days(results: Sequence[PolicyResult]) -> bool:
+    submitted = [
+        result.measures["submitted_value"]
+        for result in results
+        if "submitted_value" in result.measures and not result.errors
+    ]
+    return any(not np.array_equal(each, submitted[0]) for each in submitted)

@@ -1,0 +1,69 @@
+"""One policy's results on some days."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from netsim import DayResult, NetsimWarning
+from netsim.arrays import Floats
+
+
+@dataclass
+class PolicyResult:
+    days: range
+    measures: dict[str, Floats] = field(default_factory=dict)
+    """By day."""
+    bank_measures: dict[str, Floats] = field(default_factory=dict)
+    """By day and bank."""
+    tables: dict[str, dict[int, pd.DataFrame]] = field(default_factory=dict)
+    descriptions: set[str] = field(default_factory=set)
+    """What the prepared policy says of itself."""
+    caveats: set[str] = field(default_factory=set)
+    warnings: set[str] = field(default_factory=set)
+    errors: dict[int, str] = field(default_factory=dict)
+    """By the first day of each task that failed."""
+    baseline: "PolicyResult | None" = None
+    """Of the days that these are measured against, if any."""
+
+    @classmethod
+    def of_day(cls, day: int, result: DayResult) -> "PolicyResult":
+        return cls(
+            range(day, day + 1),
+            {name: np.array([value]) for name, value in result.measures.items()},
+            {name: values[None] for name, values in result.bank_measures.items()},
+            {name: {day: table} for name, table in result.tables.items()},
+            warnings=set(result.warnings),
+            baseline=cls.of_day(day, result.baseline) if result.baseline else None,
+        )
+
+    def absorb(self, part: "PolicyResult") -> None:
+        """Take in the result of some of the days. The order of the parts makes no difference."""
+        first = self.days.index(part.days.start)
+        step = part.days.step // self.days.step if len(part.days) > 1 else 1
+        rows = slice(first, first + step * len(part.days), step)
+        for kept, new in ((self.measures, part.measures), (self.bank_measures, part.bank_measures)):
+            for name, values in new.items():
+                if name not in kept:
+                    kept[name] = np.full((len(self.days), *values.shape[1:]), np.nan)
+                kept[name][rows] = values
+        for name, tables in part.tables.items():
+            self.tables.setdefault(name, {}).update(tables)
+        self.descriptions |= part.descriptions
+        self.caveats |= part.caveats
+        self.warnings |= part.warnings
+        self.errors |= part.errors
+        if part.baseline:
+            self.baseline = self.baseline or PolicyResult(self.days)
+            self.baseline.absorb(part.baseline)
+
+    @property
+    def error(self) -> str | None:
+        return self.errors[min(self.errors)] if self.errors else None
+
+
+def warn_of(results: Iterable[PolicyResult]) -> None:
+    for message in sorted({message for result in results for message in result.warnings}):
+        warnings.warn(message, NetsimWarning, stacklevel=4)

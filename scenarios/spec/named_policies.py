@@ -1,0 +1,106 @@
+"""The policies of a study: found by name, and prepared without sight of the days they face."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from netsim import Forecast, InputError, Options, Policy, Reference, Settlement, System
+from scenarios.messages import located
+from scenarios.spec import plugins
+from scenarios.spec.liquidity import build_settlement
+from scenarios.spec.scenario import Scenario
+
+Policies = str | Sequence[Any] | Mapping[str, Any]
+"""Names, functions and objects; by label if in a dict. Text may list names between commas."""
+
+DEFAULT_POLICIES = ("rtgs", "end-of-day", "fluid", "optimal")
+DESIGNS = ("plain-rtgs", "rtgs-with-netting", "deferred-net")
+
+
+@dataclass(frozen=True)
+class NamedPolicy:
+    label: str
+    given: Any
+    """What a summary records, so that the run can be repeated."""
+    plugin: Any
+    settlement: Settlement | None
+    """The rules of a design, in place of the scenario's."""
+
+    def on(self, system: System) -> System:
+        return replace(system, settlement=self.settlement) if self.settlement else system
+
+    @property
+    def is_reference(self) -> bool:
+        return isinstance(self.plugin, Reference)
+
+    @property
+    def may_be_vectorized(self) -> bool:
+        """Before it is prepared, when only the built-in ones are known to turn out so."""
+        if self.is_reference:
+            return False
+        is_ours = type(self.plugin) in plugins.BUILT_IN["policies"].values()
+        return is_ours or getattr(self.plugin, "vectorized", False)
+
+    def prepare(self, forecast: Forecast) -> Policy:
+        with located(f"policy {self.label!r}"):
+            policy: Policy = plugins.prepared(self.plugin, forecast)
+            return policy
+
+
+def by_label(policies: Policies | None) -> dict[str, Any]:
+    """What each label stands for, with any file's path absolute."""
+    found = {}
+    for label, given in _labelled(policies):
+        if label in found:
+            raise InputError(f"two policies are called {label!r}. List each once.")
+        found[label] = plugins.anchored(
+            str(given) if isinstance(given, Path) else given, Path.cwd()
+        )
+    return found
+
+
+def named_policies(
+    policies: Policies | None, scenario: Scenario, default: Sequence[str]
+) -> list[NamedPolicy]:
+    if policies is None:
+        policies = scenario.policies or default
+    found = []
+    for label, given in by_label(policies).items():
+        with located(f"policy {label!r}"):
+            plugin, settlement = plugins.made(given, "policies"), None
+            if (rules := getattr(plugin, "settlement", None)) is not None:
+                keys = {**(scenario.definition.get("settlement") or {}), **rules}
+                settlement = build_settlement(keys, scenario.system.clock)
+            found.append(NamedPolicy(label, given, plugin, settlement))
+    if not found:
+        raise InputError("no policy was named. Give at least one, such as fluid.")
+    return found
+
+
+def _labelled(policies: Any) -> Iterator[tuple[str, Any]]:
+    if policies is None:
+        return
+    if isinstance(policies, str):
+        policies = plugins.split_locators(policies)
+    if isinstance(policies, Mapping):
+        pairs = list(policies.items())
+    elif isinstance(policies, Sequence):
+        pairs = [(_label(policy), policy) for policy in policies]
+    else:
+        pairs = [(_label(policies), policies)]
+    for label, given in pairs:
+        if given == "designs":
+            yield from ((design, design) for design in DESIGNS)
+        else:
+            yield label, given
+
+
+def _label(policy: Any) -> str:
+    for name, built_in in plugins.BUILT_IN["policies"].items():
+        if policy is built_in:
+            return name
+        if type(policy) is built_in and isinstance(policy, Options):
+            options = policy.model_dump(exclude_defaults=True).items()
+            return ":".join([name, *(f"{key}={value}" for key, value in options)])
+    return str(policy) if isinstance(policy, str | Path) else plugins.short_name(policy)

@@ -1,0 +1,1 @@
+"""What do these policies cost on the same days? The studies `run` and `compare`."""

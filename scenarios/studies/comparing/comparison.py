@@ -1,0 +1,76 @@
+"""Running policies over the same days."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Unpack
+
+from netsim import Collector
+from scenarios.running.job import Job
+from scenarios.running.policy_result import warn_of
+from scenarios.running.saving import check_out
+from scenarios.spec.named_policies import (
+    DEFAULT_POLICIES,
+    NamedPolicy,
+    Policies,
+    named_policies,
+)
+from scenarios.spec.scenario import Scenario, ScenarioLike, find_collector
+from scenarios.studies.comparing.result import TABLES, Result
+from scenarios.studies.options import (
+    StudyOptions,
+    loaded,
+    study,
+    worker_pool,
+)
+
+DEFAULT_POLICY = "fluid"
+
+
+@study
+def run(
+    scenario: ScenarioLike,
+    policy: Any = None,
+    *,
+    collectors: Sequence[Callable[[], Collector]] = (),
+    detail: bool = True,
+    **options: Unpack[StudyOptions],
+) -> Result:
+    """Simulate one policy: by default the scenario's first, or else `fluid`.
+
+    `detail` keeps the tables of periods, backlog and payments.
+    """
+    scenario = loaded(scenario, options)
+    chosen = named_policies(None if policy is None else [policy], scenario, [DEFAULT_POLICY])
+    return _compare(scenario, chosen[:1], collectors, detail, options)
+
+
+@study
+def compare(
+    scenario: ScenarioLike,
+    policies: Policies | None = None,
+    *,
+    collectors: Sequence[Callable[[], Collector]] = (),
+    detail: bool = False,
+    **options: Unpack[StudyOptions],
+) -> Result:
+    """Simulate several policies on the same days. The other arguments are those of `run`."""
+    scenario = loaded(scenario, options)
+    chosen = named_policies(policies, scenario, DEFAULT_POLICIES)
+    return _compare(scenario, chosen, collectors, detail, options)
+
+
+def _compare(
+    scenario: Scenario,
+    policies: Sequence[NamedPolicy],
+    collectors: Sequence[Callable[[], Collector]],
+    detail: bool,
+    options: StudyOptions,
+) -> Result:
+    listed = collectors if isinstance(collectors, list | tuple) else [collectors]
+    job = Job.of(scenario, policies).with_day(
+        collectors=[*scenario.collectors, *map(find_collector, listed)],
+        detail=detail or options["out"] is not None,
+    )
+    check_out(options["out"], options["format"], TABLES, scenario.definition)
+    (results,) = worker_pool(options).run([(0, job)]).values()
+    warn_of(results)
+    return Result(scenario, policies, results)

@@ -1,0 +1,336 @@
+"""What `run` and `compare` return."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import Estimate, InputError, suggestion
+from scenarios.files.json_text import as_json
+from scenarios.presentation.document import Chart, Document, Setting, Table
+from scenarios.presentation.presentable import Presentable
+from scenarios.running.policy_result import PolicyResult
+from scenarios.running.saving import save
+from scenarios.spec.named_policies import NamedPolicy
+from scenarios.spec.scenario import Scenario
+from scenarios.studies.comparing import phrases
+from scenarios.studies.comparing.bcbs248 import monitoring_figures
+from scenarios.wording import estimate, estimates, in_words
+
+TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248", "owners")
+ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)")
+# These are in --json and --out alone.
+LEFT_OUT = (
+    "setup_cost",
+    "coordination_cost",
+    "submitted_value",
+    "settled_count",
+    "time_specific_value",
+    "mean_queue_length",
+    "liquidity_lower_bound",
+    "liquidity_upper_bound",
+    "exact_nettings",
+    "heuristic_nettings",
+)
+LEFT_OUT_IF_ZERO = (
+    "rejected_value",
+    "unsettled_value",
+    "unsettled_count",
+    "credit_used",
+    "credit_cost",
+)
+
+
+MOST_BANKS_SHOWN = 10
+
+
+class Result(Presentable):
+    """Its tables are pandas DataFrames with a `policy` column or index."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        contenders: Sequence[NamedPolicy],
+        outcomes: Sequence[PolicyResult],
+    ) -> None:
+        self.scenario, self._policies = scenario, contenders
+        self._results = dict(zip((each.label for each in contenders), outcomes, strict=True))
+
+    @cached_property
+    def unshocked(self) -> "Result | None":
+        """Of the same days without the scenario's shocks, if it has any."""
+        calm = [result.baseline for result in self._all if result.baseline]
+        return Result(self.scenario, self._policies, calm) if calm else None
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each policy: each measure's mean over the days."""
+        return self._estimates("mean")
+
+    @cached_property
+    def ci95(self) -> pd.DataFrame:
+        """As `summary`, with half the width of each mean's 95% interval."""
+        return self._estimates("ci95")
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """A row for each policy and day."""
+        return self._stacked(
+            [pd.DataFrame({"date": self._dates} | each.measures) for each in self._all]
+        )
+
+    @cached_property
+    def banks(self) -> pd.DataFrame:
+        """A row for each policy, day and bank."""
+        banks = self.scenario.system.network.banks
+        keys = pd.MultiIndex.from_product([self._dates, banks], names=["date", "bank"])
+        tables = [
+            {name: rows.ravel() for name, rows in each.bank_measures.items()} for each in self._all
+        ]
+        return self._stacked([pd.DataFrame(table, keys).reset_index() for table in tables])
+
+    @cached_property
+    def owners(self) -> pd.DataFrame:
+        """A row for each policy, day and owner of accounts."""
+        if not self.scenario.owners:
+            raise InputError("no owners are known. Give the accounts an `owner` column.")
+        banks = self.banks
+        owner = banks["bank"].map(self.scenario.owners).rename("owner")
+        sums = banks[[name for name in banks if ADDS_UP.fullmatch(str(name))]]
+        sums = sums.assign(delay_minutes=banks["delay_minutes"] * banks["submitted_value"])
+        table = sums.groupby(
+            [banks["policy"], banks["date"], owner], observed=True, sort=False
+        ).sum()
+        table["delay_minutes"] = (table["delay_minutes"] / table["submitted_value"]).fillna(0)
+        return table.reset_index()
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """A row for each policy, day and period."""
+        return self.table("periods")
+
+    @cached_property
+    def backlog(self) -> pd.DataFrame:
+        """A row for each policy, day, period and bank."""
+        return self.table("backlog")
+
+    @cached_property
+    def payments(self) -> pd.DataFrame:
+        """A row for each policy and payment."""
+        return self.table("payments")
+
+    @cached_property
+    def throughput(self) -> pd.DataFrame:
+        """A row for each policy, day, hour and bank. Needs [liquidity] or [settlement]."""
+        return self.table("throughput")
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table of the days' detail by its name, which may be a collector's own."""
+        if not any(name in result.tables for result in self._all):
+            raise InputError(f"no table of {name} was kept. Run with detail=True.")
+        by_day = [dict(sorted(result.tables.get(name, {}).items())) for result in self._all]
+        return self._stacked(
+            [pd.concat(days.values()) if days else pd.DataFrame() for days in by_day]
+        )
+
+    @cached_property
+    def bcbs248(self) -> pd.DataFrame:
+        """A row for each policy, bank and monitoring figure."""
+        return monitoring_figures(self.banks)
+
+    @property
+    def cheapest(self) -> str:
+        costs = self._costs
+        return min(costs, key=lambda label: costs[label].mean)
+
+    @property
+    def finding(self) -> str:
+        """The result in a sentence, with its uncertainty."""
+        best = self._results[self.cheapest]
+        extra = {label: self.difference(label, self.cheapest) for label in self._costs}
+        sentences = [
+            phrases.cheapest(self._costs, extra),
+            phrases.shocks(best),
+            phrases.unpaid(best),
+        ]
+        return " ".join(filter(None, sentences))
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """By policy: the schedule that it chose, what its figures rest on, and who failed."""
+        banks = self.scenario.system.network.banks
+        notes = {label: phrases.note(result, banks) for label, result in self._results.items()}
+        return {label: note for label, note in notes.items() if note}
+
+    @property
+    def warnings(self) -> list[str]:
+        return sorted({message for result in self._all for message in result.warnings})
+
+    def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
+        """`policy` less `other`, paired day by day."""
+        for name, known in (
+            (policy, self._results),
+            (other, self._results),
+            (measure, self.summary),
+        ):
+            if name not in known:
+                raise InputError(
+                    f"this result has no {name!r}. {suggestion(name, map(str, known))}"
+                )
+        first, second = (self._results[label].measures[measure] for label in (policy, other))
+        return Estimate.of(first - second)
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """A row for each policy: its total cost less the cheapest's, with the paired interval."""
+        rows = [self.difference(label, self.cheapest) for label in self._results]
+        return pd.DataFrame(rows, index=self.summary.index)
+
+    def to_dict(self) -> dict[str, Any]:
+        scenario = self.scenario
+        return {
+            "scenario": scenario.name,
+            "seed": scenario.seed,
+            "days": scenario.days,
+            "policies": {label: self._measures(label) for label in self._results},
+            **({"unshocked": self.unshocked.to_dict()["policies"]} if self.unshocked else {}),
+            "cheapest": self.cheapest,
+            "differences": {p: as_json(self.difference(p, self.cheapest)) for p in self._results},
+            "notes": self.notes,
+            "rows_set_aside": len(scenario.set_aside),
+            "assumptions": list(scenario.assumptions),
+            "warnings": self.warnings,
+        }
+
+    def save(self, folder: str | Path, format: str = "csv") -> None:
+        """Write summary.json, and each table as CSV or Parquet. Needs `detail`."""
+        definition = {
+            **self.scenario.definition,
+            "policies": [each.given for each in self._policies],
+        }
+        names = dict.fromkeys(
+            ["periods", *sorted({name for each in self._all for name in each.tables})]
+        )
+        tables = {"days": self.days, "banks": self.banks} | {
+            name: self.table(name) for name in names
+        }
+        if "throughput" in tables:
+            tables["bcbs248"] = self.bcbs248
+        if self.scenario.owners:
+            tables["owners"] = self.owners
+        if self.unshocked:
+            tables["unshocked_days"] = self.unshocked.days
+        if len(self._results) == 1:
+            tables = {name: table.drop(columns="policy") for name, table in tables.items()}
+        if len(self.scenario.set_aside):
+            tables["set_aside"] = self.scenario.set_aside
+        save(folder, self.to_dict(), tables, format, definition)
+
+    def describe(self) -> Document:
+        scenario, several = self.scenario, len(self._results) > 1
+        tables, notes = [self._measures_table()], []
+        if not several:
+            tables.append(_largest(self.banks, "bank"))
+            if scenario.owners:
+                tables.append(_largest(self.owners, "owner"))
+        if scenario.days > 1:
+            paired = ", paired for differences" if several else ""
+            notes.append(f"Means per day ± 95% intervals{paired}.")
+        if self.unshocked:
+            notes.append(
+                "Each direct, knock-on and extra figure is the difference between the days with "
+                "the shocks and the same days without them."
+            )
+        kind = "Clearing policies compared" if several else "A clearing policy"
+        return Document(
+            title=f"{kind}: {scenario.name}",
+            finding=self.finding,
+            tables=tables,
+            charts=self._charts,
+            notes=[*notes, *(f"{label}: {note}" for label, note in self.notes.items())],
+            assumptions=scenario.assumptions,
+            warnings=self.warnings,
+            setting=Setting.of(scenario, scenario.days),
+        )
+
+    def _measures_table(self) -> Table:
+        means, labels = self.summary, list(self._results)
+        rows = [
+            [in_words(name), *estimates(means[name], self.ci95[name])]
+            for name in means.columns
+            if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
+        ]
+        if len(labels) > 1:
+            extra = [estimate(self.difference(label, self.cheapest)) for label in labels]
+            rows.insert(1, ["above cheapest", *extra])
+        return Table(["", *labels], rows)
+
+    def _charts(self) -> Iterator[Chart]:
+        from scenarios.studies.comparing.charts import charts  # Importing Plotly takes a while.
+
+        return charts(self.scenario, self._policies, self.summary, self.ci95, self.cheapest)
+
+    def __repr__(self) -> str:
+        return f"{self.finding}\n{self.summary.T}"
+
+    @cached_property
+    def _costs(self) -> dict[str, Estimate]:
+        """Of the policies. A reference cannot win, unless it stands alone."""
+        labels = [each.label for each in self._policies if not each.is_reference] or self._results
+        return {label: Estimate.of(self._results[label].measures["total_cost"]) for label in labels}
+
+    @property
+    def _all(self) -> list[PolicyResult]:
+        return list(self._results.values())
+
+    @property
+    def _dates(self) -> list[str]:
+        days = self.scenario.days
+        return list(self.scenario.system.dates[:days]) or [str(day + 1) for day in range(days)]
+
+    def _estimates(self, part: str) -> pd.DataFrame:
+        rows = [
+            {n: getattr(Estimate.of(v), part) for n, v in each.measures.items()}
+            for each in self._all
+        ]
+        return pd.DataFrame(rows, index=pd.Index(list(self._results), name="policy"))
+
+    def _stacked(self, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        stacked = pd.concat(tables, ignore_index=True)
+        codes = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+        labels = pd.Categorical.from_codes(codes, pd.Index(list(self._results)))
+        stacked.insert(0, "policy", pd.Series(labels))
+        return stacked
+
+    def _measures(self, label: str) -> dict[str, Any]:
+        result = self._results[label]
+        banks = {
+            bank: {n: as_json(Estimate.of(v[:, number])) for n, v in result.bank_measures.items()}
+            for number, bank in enumerate(self.scenario.system.network.banks)
+        }
+        found: dict[str, Any] = {n: as_json(Estimate.of(v)) for n, v in result.measures.items()}
+        found["banks"] = banks
+        if self.scenario.owners:
+            own = self.owners[self.owners["policy"] == label].drop(columns=["policy", "date"])
+            found["owners"] = {
+                owner: {name: as_json(Estimate.of(days[name])) for name in days.columns[1:]}
+                for owner, days in own.groupby("owner", sort=False)
+            }
+        return found
+
+
+def _largest(table: pd.DataFrame, who: str) -> Table:
+    """The banks, or the owners, with most backlog."""
+    groups = table.groupby(who, sort=False)
+    names = list(table.columns.drop(["policy", "date", who]))[:3]
+    if "delay_minutes" in table:
+        names = ["backlog", "peak_net_debit", "delay_minutes", "unsettled_value"]
+    rows = [
+        [one, *(estimate(Estimate.of(groups.get_group(one)[name])) for name in names)]
+        for one in groups["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
+    ]
+    return Table([who, *map(in_words, names)], rows, rows_left_out=groups.ngroups - len(rows))

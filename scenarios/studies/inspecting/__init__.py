@@ -1,0 +1,1 @@
+"""What does this file or scenario hold? The study `check`."""

@@ -1,0 +1,1 @@
+"""Whose failure does most harm, and how much liquidity would contain it?"""

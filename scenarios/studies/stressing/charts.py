@@ -1,0 +1,88 @@
+"""The charts of stress tests."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from scenarios.presentation import style
+from scenarios.presentation.charts import lines_by_policy, with_intervals
+from scenarios.presentation.document import Chart
+
+MOST_FAILURES = 10
+DAMAGE_AXES = {
+    "knock_on_unpaid_value": f"Other banks' payments left unpaid ({style.MONEY} a day)",
+    "knock_on_delay_minutes": "Delay added through other banks' payments (minutes)",
+    "direct_unpaid_value": f"The failed bank's payments left unpaid ({style.MONEY} a day)",
+    "direct_delay_minutes": "Delay added by the failed bank's own payments (minutes)",
+}
+
+
+def ranking_charts(ranking: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Chart]:
+    colours = style.colours(ranking["policy"])
+    measure = next(
+        (name for name in DAMAGE_AXES if (ranking[name] > 0).any()), "direct_unpaid_value"
+    )
+    worst = ranking.groupby("bank", sort=False)[measure].max().nlargest(MOST_FAILURES).index
+    names = [*worst, *pairs.groupby("bank", sort=False)[measure].max().nlargest(1).index]
+    figure = go.Figure()
+    for label, own in pd.concat([ranking, pairs]).groupby("policy", sort=False):
+        own = own.set_index("bank").reindex(names)
+        errors = style.intervals(own[f"{measure}_ci95"])
+        figure.add_bar(
+            y=np.arange(len(names)),
+            x=own[measure],
+            orientation="h",
+            error_x=errors | {"width": 2},
+            marker_color=colours[str(label)],
+            name=style.text(label),
+        )
+    style.styled(figure, 130 + len(names) * (14 + 12 * len(colours)), DAMAGE_AXES[measure])
+    figure.update_layout(yaxis=style.by_name(names), showlegend=True)
+    caption = with_intervals(
+        "Against the same days without the failure", ranking[f"{measure}_ci95"]
+    )
+    if len(pairs):
+        caption += " The last row is the worst pair."
+    yield Chart("ranking", "Whose failure does most harm", caption, figure)
+
+    if ranking["sinkrank"].notna().any():
+        figure = lines_by_policy(ranking, "sinkrank", measure, colours, "markers")
+        for trace, label in zip(figure.data, colours, strict=True):
+            trace.update(
+                error_y=None, hovertext=ranking["bank"][ranking["policy"] == label].map(style.text)
+            )
+        axis = DAMAGE_AXES[measure].replace(" (", "<br>(")
+        style.styled(
+            figure, 380, "SinkRank (1 over the mean payments until funds reach the bank)", axis
+        )
+        yield Chart(
+            "sinkrank",
+            "Does the network tell who matters?",
+            "Each point is one bank's failure.",
+            figure,
+        )
+
+
+def least_liquidity_chart(table: pd.DataFrame) -> Chart:
+    colours = list(style.colours(table["policy"]).values())
+    bars = go.Bar(
+        y=np.arange(len(table)),
+        x=table["opening_liquidity"],
+        orientation="h",
+        marker_color=colours,
+        width=0.62,
+    )
+    figure = style.styled(
+        go.Figure(bars),
+        130 + 48 * len(table),
+        f"Liquidity at the opening, all banks ({style.MONEY})",
+    )
+    figure.update_layout(yaxis=style.by_name(list(table["policy"])))
+    return Chart(
+        "least",
+        "The least liquidity that keeps the target",
+        "Where no amount is enough, there is no bar.",
+        figure,
+    )

@@ -1,0 +1,62 @@
+"""What both kinds of stress test start from: the days, the policies, the shock and the banks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsim import InputError, Network
+from scenarios.spec.named_policies import (
+    DEFAULT_POLICIES,
+    DESIGNS,
+    NamedPolicy,
+    Policies,
+    named_policies,
+)
+from scenarios.spec.plugins import parse_options
+from scenarios.spec.scenario import Scenario, ScenarioLike, drawn_days, load
+from scenarios.studies.options import ScenarioOptions, loaded
+
+MOST_DAYS_DRAWN = 20
+
+
+def stress_setting(
+    scenario: ScenarioLike, policies: Policies | None, options: ScenarioOptions
+) -> tuple[Scenario, list[NamedPolicy]]:
+    """Each failure is a run of its own, so generated days are few unless more are asked for."""
+    chose_days = (
+        options["days"] or "days" in (options["set"] or {}) or isinstance(scenario, Scenario)
+    )
+    scenario = loaded(scenario, options)
+    if not chose_days and not scenario.system.dates and scenario.days > MOST_DAYS_DRAWN:
+        scenario = load(scenario, days=MOST_DAYS_DRAWN)
+    default = DESIGNS if scenario.system.liquidity else DEFAULT_POLICIES
+    return scenario, named_policies(policies, scenario, default)
+
+
+def shock_keys(shock: str | Mapping[str, Any]) -> dict[str, Any]:
+    if isinstance(shock, Mapping):
+        return dict(shock)
+    kind, _, options = shock.partition(":")
+    return {"kind": kind, **parse_options(options)}
+
+
+def largest_senders(values: Network, largest: int) -> list[str]:
+    if largest < 1:
+        raise InputError("`largest` must be 1 or more.")
+    sent = np.bincount(values.senders, values.weights, len(values))
+    return list(pd.Series(sent, list(values.banks)).nlargest(largest).index)
+
+
+def values_paid(scenario: Scenario) -> Network:
+    banks = scenario.system.network.banks
+    days = [
+        Network(banks, day.sender, day.receiver, day.amount)
+        for day in drawn_days(scenario, min(scenario.days, MOST_DAYS_DRAWN))
+    ]
+    senders, receivers, values = (
+        np.concatenate([getattr(day, part) for day in days])
+        for part in ("senders", "receivers", "weights")
+    )
+    return Network(banks, senders[values > 0], receivers[values > 0], values[values > 0])
