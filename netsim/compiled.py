@@ -1,7 +1,10 @@
 """Hot loops, compiled by Numba on first use and cached. Importing this module takes a while."""
 
+import hashlib
 import logging
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,10 +23,22 @@ def compiled_with_arrays(function: Function) -> Function:
 
 
 def _jit(function: Function, **options: Any) -> Function:
+    # Numba names its cache after the function, and watches only the function's own file.
+    function.__qualname__ += f"_{_sources_digest()}"
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
         return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def _sources_digest() -> str:
+    """Of all that can go into compiled code: the settlement layer, and the layers below it."""
+    root, digest = Path(__file__).parent, hashlib.sha256()
+    for pattern in ("*.py", "model/*.py", "settlement/*.py"):
+        for path in sorted(root.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

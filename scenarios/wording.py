@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -38,6 +38,19 @@ def estimate(value: Estimate) -> str:
 
 def estimates(means: Iterable[float], half_widths: Iterable[float]) -> list[str]:
     return [estimate(Estimate(*pair)) for pair in zip(means, half_widths, strict=True)]
+
+
+def claim(value: Estimate) -> str:
+    """For a finding, which does not quote a figure that its interval swamps as if it were known."""
+    if value.ci95 > 0 and value.ci95 >= abs(value.mean):
+        return f"an uncertain {figure(value.mean)}"
+    return estimate(value)
+
+
+def listing(names: Sequence[str], joint: str = "and", most: int = 4) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], count(len(names) - most + 1, "other")]
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def count(number: int, noun: str) -> str:

@@ -78,9 +78,9 @@ class Day:
             return
         while events.ticks and events.ticks[0] <= tick:
             now = events.ticks.pop(0)
-            self.ledger.book(events.without_the_failed(self.inbox.take(now)))
+            self.ledger.book(events.defaults.without_the_failed(self.inbox.take(now)))
             events.happen(now)
-        self.ledger.book(events.without_the_failed(self.inbox.take(tick)))
+        self.ledger.book(events.defaults.without_the_failed(self.inbox.take(tick)))
 
     @property
     def clearer_is_down(self) -> bool:
@@ -113,9 +113,9 @@ class Day:
         never_submitted, rejected = self.inbox.take(NEVER + 1), Obligations.empty()
         failed_in_round = np.empty(0, np.int64)
         if self.events:
-            never_submitted = self.events.without_the_failed(never_submitted)
-            rejected = Obligations.merge(self.events.rejected)
-            failed_in_round = self.events.failed_in_round
+            never_submitted = self.events.defaults.without_the_failed(never_submitted)
+            rejected = Obligations.merge(self.events.defaults.rejected)
+            failed_in_round = self.events.defaults.failed_in_round
         return Closing(
             self.date,
             self.system,

@@ -66,8 +66,10 @@ class Desk:
 
     @property
     def balance(self) -> float:
-        """Of its bank. Infinite where funds are unlimited."""
-        balances = self._day.system.money.balances(self._ledger().balances_now(), len(self.network))
+        """Of its bank, less what is frozen. Infinite where funds are unlimited."""
+        balances = self._day.system.money.balances(
+            self._ledger().usable_balances(), len(self.network)
+        )
         return float(balances[self.network.number(self.bank)])
 
     def _ledger(self) -> Ledger:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import simpy
 
-from netsim.arrays import Floats, Indices, Ints, as_mask
+from netsim.arrays import Bools, Floats, Indices, Ints, as_mask, sum_by
 from netsim.engine.day import Day
 from netsim.errors import plugin_error
 from netsim.settlement.obligations import Obligations
@@ -32,64 +32,94 @@ class Outbox:
     priorities: Indices
     minutes_held: Floats
     balance: float
-    """Infinite, like the opening balance, where funds are unlimited."""
+    """Less what is frozen. Infinite, like the opening balance, where funds are unlimited."""
     opening_balance: float
     queued: float
-    """Submitted, and not yet settled."""
+    """Submitted, and not yet settled. Like `submitted`, it includes what an outage holds up."""
     submitted: float
     received: float
     minutes_silent: Floats
     """By bank: since it last submitted a payment to anyone, or since the opening."""
 
 
-def holding_process(day: Day, submission: Submission) -> Generator[simpy.Event, Any, None]:
-    system, ledger = day.system, day.ledger
-    clock, network, scale = system.clock, system.network, system.money.scale
-    held, seen = Obligations.empty(), 0
-    sent, due = np.zeros((2, len(network)), np.int64)
-    last_heard = np.full(len(network), clock.open)
-    opening = system.money.balances(ledger.balances, len(network))
-    for period in range(clock.periods):
-        yield day.last_at(int(clock.starts[period]))
-        held = Obligations.merge([held, submission.at_the_banks.take(clock.end_of(period))])
-        new, seen = ledger.obligations.rows(slice(seen, None)), ledger.count
-        np.add.at(sent, new.sender, new.amount)
-        np.add.at(due, new.receiver, new.amount)
-        np.maximum.at(last_heard, new.sender, new.time)
-        balances = system.money.balances(ledger.balances_now(), len(network))
-        silent, goes = (day.now - last_heard) / MINUTE, np.zeros(len(held.time), dtype=bool)
-        for number, rows in _by_sender(held.sender):
-            own, bank = held.rows(rows), network.banks[number]
+class Holding:
+    """Shows each bank its outbox at the start of each period, and submits what it picks."""
+
+    def __init__(self, day: Day, submission: Submission) -> None:
+        self._day, self._submission, self._system = day, submission, day.system
+        self._held = self._on_the_way = Obligations.empty()
+        banks = len(day.system.network)
+        # The ledger's rows so far, by sender and by receiver, less what defaults took off them.
+        self._sent, self._due = np.zeros((2, banks), np.int64)
+        self._rows_seen = self._losses_seen = 0
+        self._last_heard = np.full(banks, day.system.clock.open)
+
+    def run(self) -> Generator[simpy.Event, Any, None]:
+        day, clock = self._day, self._system.clock
+        for period in range(clock.periods):
+            yield day.last_at(int(clock.starts[period]))
+            self._take_until(clock.end_of(period))
+            self._catch_up()
+            self._submit(self._choices(period), day.now)
+        yield day.last_at(clock.close - 1)
+        self._take_until(clock.close + 1)
+        self._submit(np.ones(len(self._held.time), dtype=bool), clock.close)
+
+    def _take_until(self, tick: int) -> None:
+        self._held = Obligations.merge([self._held, self._submission.at_the_banks.take(tick)])
+
+    def _catch_up(self) -> None:
+        ledger = self._day.ledger
+        if len(ledger.losses) > self._losses_seen:  # Amounts have changed, so add them up anew.
+            self._sent[:] = self._due[:] = self._rows_seen = 0
+        new = ledger.obligations.rows(slice(self._rows_seen, None))
+        self._rows_seen, self._losses_seen = ledger.count, len(ledger.losses)
+        np.add.at(self._sent, new.sender, new.amount)
+        np.add.at(self._due, new.receiver, new.amount)
+        np.maximum.at(self._last_heard, new.sender, new.time)
+        still_to_come = np.flatnonzero(self._on_the_way.time >= self._day.now)
+        self._on_the_way = self._on_the_way.rows(still_to_come)
+
+    def _choices(self, period: int) -> Bools:
+        system, ledger, now = self._system, self._day.ledger, self._day.now
+        banks, scale = system.network.banks, system.money.scale
+        opening = system.money.balances(ledger.balances, len(banks))
+        balances = system.money.balances(ledger.usable_balances(), len(banks))
+        on_the_way = sum_by(self._on_the_way.sender, self._on_the_way.amount, len(banks))
+        silent = (now - self._last_heard) / MINUTE
+        goes = np.zeros(len(self._held.time), dtype=bool)
+        for number, rows in _by_sender(self._held.sender):
+            own, bank = self._held.rows(rows), banks[number]
             outbox = Outbox(
                 bank=bank,
-                banks=network.banks,
+                banks=banks,
                 period=period,
-                periods_left=clock.periods - period,
-                time=format_time(day.now),
+                periods_left=system.clock.periods - period,
+                time=format_time(now),
                 amounts=own.amount / scale,
                 receivers=own.receiver,
                 priorities=own.priority,
-                minutes_held=np.maximum(day.now - own.arose, 0) / MINUTE,
+                minutes_held=np.maximum(now - own.arose, 0) / MINUTE,
                 balance=float(balances[number]),
                 opening_balance=float(opening[number]),
-                queued=ledger.owed[number] / scale,
-                submitted=sent[number] / scale,
-                received=(due[number] - ledger.due[number]) / scale,
+                queued=(ledger.owed[number] + on_the_way[number]) / scale,
+                submitted=(self._sent[number] + on_the_way[number]) / scale,
+                received=(self._due[number] - ledger.due[number]) / scale,
                 minutes_silent=silent,
             )
             try:
                 goes[rows] = as_mask(system.behaviours[bank](outbox), len(rows))
             except (Exception, SystemExit) as error:
-                raise plugin_error(
-                    f"the behaviour of {bank!r} in period {period}", error
-                ) from error
-        released, held = held.rows(np.flatnonzero(goes)), held.rows(np.flatnonzero(~goes))
-        submission.submit(
-            len(system.flows), released._replace(time=np.maximum(released.time, day.now))
-        )
-    yield day.last_at(clock.close - 1)
-    held = Obligations.merge([held, submission.at_the_banks.take(clock.close + 1)])
-    submission.submit(len(system.flows), held._replace(time=np.full(len(held.time), clock.close)))
+                where = f"the behaviour of {bank!r} in period {period}"
+                raise plugin_error(where, error) from error
+        return goes
+
+    def _submit(self, goes: Bools, now: int) -> None:
+        released = self._held.rows(np.flatnonzero(goes))
+        self._held = self._held.rows(np.flatnonzero(~goes))
+        released = released._replace(time=np.maximum(released.time, now))
+        submitted = self._submission.submit(len(self._system.flows), released)
+        self._on_the_way = Obligations.merge([self._on_the_way, submitted])
 
 
 def _by_sender(senders: Indices) -> list[tuple[int, Ints]]:

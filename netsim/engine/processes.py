@@ -7,7 +7,7 @@ import simpy
 
 from netsim.engine.day import Day
 from netsim.engine.desk import agent_process
-from netsim.engine.holding import holding_process
+from netsim.engine.holding import Holding
 from netsim.model.streams import Stream
 from netsim.model.system import System
 from netsim.settlement.obligations import Obligations
@@ -19,7 +19,7 @@ def run_day(day: Day, clearer: Generator[simpy.Event, Any, None], days: Stream) 
     for rank in range(len(day.system.flows)):
         day.env.process(agent_process(day, rank, days))
     if day.submission and day.system.behaviours:
-        day.env.process(holding_process(day, day.submission))
+        day.env.process(Holding(day, day.submission).run())
     # `env.run` would go on to wake the agents whose sleep ends at the close itself.
     while clearing.is_alive:
         day.env.step()

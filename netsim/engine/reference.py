@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar
 
+from netsim.engine.processes import rehearse
 from netsim.engine.simulate import simulate
 from netsim.engine.totals import draw_totals
 from netsim.measures.collectors import Collector
@@ -37,6 +37,16 @@ class KnownDay:
         net, gross = draw_totals(self.system, Stream.judged(self.seed), days).totals
         return PeriodTotals(net[0], gross[0])
 
+    @property
+    def agents_react(self) -> bool:
+        """If so, the day's payments depend on the policy, and cannot be known beforehand."""
+        return rehearse(self.system, Stream.judged(self.seed), self.number).agents_reacted
+
+    @property
+    def frictions(self) -> list[str]:
+        """Those of its system, with its shocks."""
+        return replace(self.system, shocks=[*self.system.shocks, *self.shocks]).frictions
+
     def run(self, policy: "Policy | Reference") -> DayResult:
         if self.shocks:
             return against_a_calm_day(partial(self._run_on, policy), self.system, self.shocks)
@@ -61,8 +71,9 @@ class KnownDay:
 class Reference(Options):
     """It is listed among the policies, and is never called the cheapest."""
 
-    caveat: ClassVar[str] = "a reference, not a policy"
-    """What is printed beside its figures."""
+    def caveat(self, day: KnownDay) -> str:
+        """What is printed beside its figures, for days like this one."""
+        return "a reference, not a policy"
 
     @abstractmethod
     def measure(self, day: KnownDay) -> DayResult:

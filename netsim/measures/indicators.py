@@ -115,7 +115,7 @@ class _Fates:
             sums["opening_liquidity"] = (
                 ledger.balances / scale + liquidity.credit_limits + liquidity.collateral
             )
-            sums["credit_used"] = np.maximum(ledger.peak_net_debit - ledger.balances, 0) / scale
+            sums["credit_used"] = ledger.peak_overdraft / scale
             sums["credit_cost"] = day.credit_costs
         has_deadline = booked.deadline != NO_DEADLINE
         if self.rules.deadline or has_deadline.any():

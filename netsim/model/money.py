@@ -11,6 +11,9 @@ from netsim.errors import InputError
 MAX_AMOUNT = 10**15
 # Half of what an int64 holds, so that sums of positions cannot wrap either.
 MAX_DAY_TOTAL = 2**62
+NUDGE = 2**-51
+# From here on, fifteen digits leave no room for a half, and the nudge could add a whole unit.
+LEAST_WITH_NO_HALF = 10**14
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,9 @@ class Money:
         if largest > MAX_AMOUNT / self.scale:
             raise self._overflow("an amount", largest, MAX_AMOUNT)
         # The nudge rounds a written half up, as 2.675 to 2.68, though its float lies just below.
-        minor = amounts * (self.scale * (1 + 2**-51))
+        minor = amounts * (self.scale * (1 + NUDGE))
+        if largest * self.scale >= LEAST_WITH_NO_HALF:
+            minor = np.where(np.abs(minor) < LEAST_WITH_NO_HALF, minor, amounts * self.scale)
         return np.rint(minor, out=minor)
 
     def balances(self, minor: Ints | None, banks: int) -> Floats:

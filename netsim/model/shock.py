@@ -19,6 +19,9 @@ class Scope(NamedTuple):
     start: int
     end: int
 
+    def lasts_at(self, tick: int) -> bool:
+        return self.start <= tick < self.end
+
     def covers(self, senders: Indices, times: Ints) -> Bools:
         return np.asarray(self.banks[senders] & (times >= self.start) & (times < self.end))
 

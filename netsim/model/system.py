@@ -151,6 +151,17 @@ class System:
         """Whether payments settle at clearings alone, and all that a policy asks for does."""
         return self.liquidity is None and not (self.settlement and self.settlement.on_arrival)
 
+    @property
+    def frictions(self) -> list[str]:
+        """In words, what it has that the paper's model lacks and that changes the costs."""
+        found = {
+            "scarce funds": self.liquidity,
+            "settlement on arrival": self.settlement and self.settlement.on_arrival,
+            "shocks": self.shocks,
+            "behaviours": self.behaviours,
+        }
+        return [name for name, has in found.items() if has]
+
     @cached_property
     def dates(self) -> Sequence[str]:
         """The dates of the recorded days. Empty where every flow is generated."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netsim.arrays import Floats, Ints, grown
+from netsim.arrays import Bools, Floats, Ints, grown
 from netsim.model.liquidity import Settlement
 from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
@@ -12,7 +12,7 @@ from netsim.settlement.ledger import UNLIMITED, Ledger, Settled
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.own_rule import Queue, own_choice
-from netsim.settlement.positions import extremes
+from netsim.settlement.positions import Freeze, extremes
 
 _RULES = {
     "all-or-nothing": netting.all_or_nothing,
@@ -34,7 +34,9 @@ class FundedLedger(Ledger):
         self._available = banks["available"]
         # What a bank may pay out is its allowance, less its net outflow so far.
         self._allowance = np.zeros(count, np.int64)
-        self.cut_funds(*np.ones((3, count)))
+        self._withheld = np.zeros(count, np.int64)
+        self._freezes: list[Freeze] = []
+        self._limit_outflow(np.ones(count), np.ones(count))
 
         limits = liquidity.bilateral_limits if liquidity else None
         self._linked = limits is not None or self._rules.offsetting
@@ -121,18 +123,15 @@ class FundedLedger(Ledger):
             gross.settle_together(self._book, everything, now)
         else:
             self.clear(now)
-        book = self._book
-        balances = np.full(len(self.owed), UNLIMITED) if self.balances is None else self.balances
-        self.peak_net_debit, self.peak_net_credit, self.overdraft_ticks = extremes(
-            book.log[: self._logged[0]],
-            book.rows.sender,
-            book.rows.receiver,
-            book.rows.amount,
-            book.settled_at,
-            balances,
-            self._system.clock.open,
-            now,
-        )
+        book, liquidity = self._book, self._system.liquidity
+        balances, credit = np.full(len(self.owed), UNLIMITED), np.zeros(len(self.owed), np.int64)
+        if liquidity and self.balances is not None:
+            balances = self.balances
+            credit = self._minor(liquidity.credit_limits) + self._minor(liquidity.collateral)
+        stretches = [Freeze(self._system.clock.open, 0, 0 * credit), *self._freezes]
+        log = book.log[: self._logged[0]]
+        found = extremes(log, book.rows, book.settled_at, balances, credit, stretches, now)
+        self.peak_net_debit, self.peak_net_credit, self.peak_overdraft, self.overdraft_ticks = found
 
     def _queues(self) -> netting.Waiting:
         book = self._book
@@ -164,7 +163,9 @@ class FundedLedger(Ledger):
         return value, book.log_funds[new]
 
     def balances_now(self) -> Ints | None:
-        return None if self.balances is None else self.balances + self._available - self._allowance
+        if self.balances is None:
+            return None
+        return np.asarray(self.balances + self._available + self._withheld - self._allowance)
 
     def debts_now(self) -> Callable[[], MinorDebts]:
         book, count, logged = self._book, self.count, int(self._logged[0])
@@ -175,20 +176,33 @@ class FundedLedger(Ledger):
 
         return debts
 
-    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+    def cut_funds(self, now: int, balance: Floats, credit: Floats, collateral: Floats) -> None:
+        if self.balances is not None:
+            frozen = np.rint(self.balances * (1 - balance)).astype(np.int64)
+            if (frozen != self.frozen).any():
+                self.frozen = frozen
+                self._freezes.append(Freeze(now, int(self._logged[0]), frozen))
+        self._limit_outflow(credit, collateral)
+
+    def _limit_outflow(self, credit: Floats, collateral: Floats) -> None:
+        """Given the share of its credit and of its collateral that each bank still has."""
         allowance, liquidity = np.full(len(self.owed), UNLIMITED), self._system.liquidity
         if liquidity and self.balances is not None:
-            funds = self.balances - np.rint(self.balances * (1 - balance)).astype(np.int64)
-            funds += self._minor(liquidity.credit_limits * credit) + self._minor(
-                liquidity.collateral * collateral
-            )
+            funds = self.balances - self.frozen + self._minor(liquidity.credit_limits * credit)
+            funds += self._minor(liquidity.collateral * collateral)
             # A multilateral limit bounds the same net outflow as the funds do.
             allowance = np.minimum(funds, self._minor(liquidity.multilateral_limits))
         self._available += allowance - self._allowance
         self._allowance = allowance
 
-    def resume(self, now: int, on_arrival: bool) -> None:
-        self._book = self._book._replace(on_arrival=on_arrival and self._rules.on_arrival)
+    def withhold(self, funds: Ints) -> None:
+        self._withheld += funds
+        self._available -= funds
+
+    def suspend(self, suspended: bool) -> None:
+        self._book = self._book._replace(on_arrival=self._rules.on_arrival and not suspended)
+
+    def release(self, now: int) -> None:
         gross.release_all(self._book, now)
 
     def spare_funds(self) -> Ints:
@@ -198,15 +212,19 @@ class FundedLedger(Ledger):
         _, senders, entries = self._queues().listed()
         return senders, entries["receiver"], entries["amount"]
 
-    def write_down(self, lost: Ints) -> None:
+    def write_down(self, lost: Ints, settles: Bools, now: int) -> None:
         slots, senders, entries = self._queues().listed()
         self._take_off(entries["row"], lost)
         self._book = self._book._replace(rows=self._columns)
         np.subtract.at(self.owed, senders, lost)
         np.subtract.at(self.due, entries["receiver"], lost)
         queues.shrink(self._book, senders[lost > 0], slots[lost > 0])
+        remains = (lost == 0) | (lost < entries["amount"])
+        self._settle_at_once(settles[remains], now)
 
-    def settle_everything(self, now: int) -> None:
-        first = int(self._logged[0])
-        if len(slots := self._queues().listed().slot):
-            _, self._book.log_funds[first] = gross.settle_together(self._book, slots, now)
+    def _settle_at_once(self, which: Bools, now: int) -> None:
+        first, payments = int(self._logged[0]), self._queues().listed().pick(which)
+        funded = netting.fifo(payments.queued(self.spare_funds(), _NOTHING))
+        if len(funded):
+            _, funds = gross.settle_together(self._book, payments.slot[funded], now)
+            self._book.log_funds[first] = funds

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, Ints, grown
+from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.model.money import MAX_DAY_TOTAL
 from netsim.model.system import MinorDebts
 from netsim.settlement.obligations import Obligations
@@ -38,8 +38,11 @@ class Ledger(ABC):
         """At the opening. None where funds are unlimited."""
         self.nettings: Counter[str] = Counter()
         """How often `max-value` was exact, and how often not."""
-        # These three are final after the close.
+        self.frozen: Ints = np.zeros(banks, np.int64)
+        """The part of each balance that its bank cannot use now."""
+        # These four are final after the close.
         self.peak_net_debit, self.peak_net_credit = np.zeros((2, banks), np.int64)
+        self.peak_overdraft: Ints = np.zeros(banks, np.int64)
         self.overdraft_ticks: Floats = np.zeros(banks)
         self.losses: list[tuple[Indices, Ints]] = []
         """Rows, and what defaults have taken off their amounts."""
@@ -104,6 +107,10 @@ class Ledger(ABC):
     @abstractmethod
     def balances_now(self) -> Ints | None: ...
 
+    def usable_balances(self) -> Ints | None:
+        balances = self.balances_now()
+        return None if balances is None else balances - self.frozen
+
     @abstractmethod
     def debts_now(self) -> Callable[[], MinorDebts]:
         """The bilateral debts as they stand, worked out only if someone asks, even later."""
@@ -111,12 +118,20 @@ class Ledger(ABC):
     # What shocks do to it.
 
     @abstractmethod
-    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+    def cut_funds(self, now: int, balance: Floats, credit: Floats, collateral: Floats) -> None:
         """Leave each bank these shares of what it opened with."""
 
     @abstractmethod
-    def resume(self, now: int, on_arrival: bool) -> None:
-        """Go on after a shock, with or without the rules' settlement on arrival."""
+    def withhold(self, funds: Ints) -> None:
+        """Put this much of each bank's spare funds out of its creditors' reach, for good."""
+
+    @abstractmethod
+    def suspend(self, suspended: bool) -> None:
+        """Stop settlement on arrival, or let it go on."""
+
+    @abstractmethod
+    def release(self, now: int) -> None:
+        """Settle whatever a change in funds or queues lets go."""
 
     @abstractmethod
     def spare_funds(self) -> Ints: ...
@@ -125,9 +140,8 @@ class Ledger(ABC):
     def open_debts(self) -> MinorDebts: ...
 
     @abstractmethod
-    def write_down(self, lost: Ints) -> None:
-        """Take this off each of the `open_debts`."""
+    def write_down(self, lost: Ints, settles: Bools, now: int) -> None:
+        """Take `lost` off each of the `open_debts`.
 
-    @abstractmethod
-    def settle_everything(self, now: int) -> None:
-        """Outside any clearing. The caller has seen to it that this is funded."""
+        Those marked in `settles` are then paid outside any clearing, as far as they are funded.
+        """

@@ -50,6 +50,14 @@ class Payments(NamedTuple):
     def pick(self, which: Bools | Indices) -> "Payments":
         return Payments(self.slot[which], self.sender[which], self.entries[which])
 
+    def queued(self, funds: Ints, room: Ints) -> Waiting:
+        """As if nothing else waited. They must be by sender, and their places become the slots."""
+        banks, amount = len(funds), self.entries["amount"]
+        lengths = np.bincount(self.sender, minlength=banks)
+        net = net_outflow(self.sender, self.entries["receiver"], amount, banks)
+        tail = np.cumsum(lengths)
+        return Waiting(self.entries, tail - lengths, tail, net, funds, room)
+
 
 def all_or_nothing(waiting: Waiting) -> Ints:
     if (waiting.net_positions <= waiting.funds).all() and waiting.can_settle(

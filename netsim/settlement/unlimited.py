@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, Ints, net_debt, sum_by
+from netsim.arrays import Bools, Floats, Indices, Ints, net_debt, net_outflow, sum_by
 from netsim.model.system import MinorDebts
 from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, Settled
 from netsim.settlement.obligations import Obligations
@@ -17,11 +17,14 @@ _NO_DEBTS = (_NO_ROWS, _NO_ROWS, _NO_ROWS)
 class UnlimitedLedger(Ledger):
     def __init__(self, banks: int) -> None:
         super().__init__(banks)
-        self._net_outflow = np.zeros(banks, np.int64)
+        self._net_outflow, self._last_moved = np.zeros(banks, np.int64), 0
         # The debts are those that the last clearing carried over, and the rows booked since.
         self._carried: MinorDebts = _NO_DEBTS
         self._carried_rows: Indices = _NO_ROWS
         self._first_new_row = 0
+        self._settled_early: Indices = _NO_ROWS
+        """New rows that have settled outside a clearing."""
+        self._spare = np.full(banks, UNLIMITED)
         self._outside_clearings: list[Settled] = []
 
     def _take_in(self, new: Obligations, first_row: int) -> None:
@@ -44,13 +47,22 @@ class UnlimitedLedger(Ledger):
             self._carried = rebuild_debts(keep)
             self.owed, self.due = np.maximum(keep, 0), np.maximum(-keep, 0)
             self._settle_oldest_first(now)
-        self._first_new_row = self.count
-        self._net_outflow += moved
-        np.maximum(self.peak_net_debit, self._net_outflow, out=self.peak_net_debit)
-        np.maximum(self.peak_net_credit, -self._net_outflow, out=self.peak_net_credit)
+        self._first_new_row, self._settled_early = self.count, _NO_ROWS
+        self._move(moved, now)
         settled = Settled(debt - int(self.owed.sum()), int(net_debt(moved)))
         self.net_funds += settled.net_funds
         return settled
+
+    def _move(self, outflow: Ints, now: int) -> None:
+        """A position counts only if it outlasts its instant, so it is read when a later comes."""
+        if now > self._last_moved:
+            self._read_peaks()
+        self._net_outflow += outflow
+        self._last_moved = now
+
+    def _read_peaks(self) -> None:
+        np.maximum(self.peak_net_debit, self._net_outflow, out=self.peak_net_debit)
+        np.maximum(self.peak_net_credit, -self._net_outflow, out=self.peak_net_credit)
 
     def _settle_oldest_first(self, now: int) -> None:
         """Each bank's newest payments stay open, as many as cover what it still owes."""
@@ -73,6 +85,7 @@ class UnlimitedLedger(Ledger):
 
     def close(self, now: int) -> None:
         self.clear(now)
+        self._read_peaks()
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
         if not self._outside_clearings:
@@ -86,30 +99,39 @@ class UnlimitedLedger(Ledger):
 
     def debts_now(self) -> Callable[[], MinorDebts]:
         carried, columns, new_rows = self._carried, self._columns, (self._first_new_row, self.count)
+        settled = self._settled_early
 
         def debts() -> MinorDebts:
             new = columns.rows(slice(*new_rows))
+            amounts = new.amount.copy()
+            amounts[settled - new_rows[0]] = 0
             return (
                 np.concatenate([carried[0], new.sender]),
                 np.concatenate([carried[1], new.receiver]),
-                np.concatenate([carried[2], new.amount]),
+                np.concatenate([carried[2], amounts]),
             )
 
         return debts
 
-    def cut_funds(self, balance: Floats, credit: Floats, collateral: Floats) -> None:
+    def cut_funds(self, now: int, balance: Floats, credit: Floats, collateral: Floats) -> None:
         """Unlimited funds stay so."""
 
-    def resume(self, now: int, on_arrival: bool) -> None:
+    def withhold(self, funds: Ints) -> None:
+        self._spare -= funds
+
+    def suspend(self, suspended: bool) -> None:
         """Nothing settles on arrival here."""
 
+    def release(self, now: int) -> None:
+        """Nothing waits for funds here."""
+
     def spare_funds(self) -> Ints:
-        return np.full(len(self.owed), UNLIMITED)
+        return self._spare.copy()
 
     def open_debts(self) -> MinorDebts:
         return self.debts_now()()
 
-    def write_down(self, lost: Ints) -> None:
+    def write_down(self, lost: Ints, settles: Bools, now: int) -> None:
         senders, receivers, _ = self.open_debts()
         np.subtract.at(self.owed, senders, lost)
         np.subtract.at(self.due, receivers, lost)
@@ -123,7 +145,24 @@ class UnlimitedLedger(Ledger):
         gone = self._take_off(all_rows, np.concatenate([on_carried, lost[carried:]]))
         self._carried_rows = rows[self._settled_at[rows] == OPEN]
         np.subtract.at(self.waiting, self._columns.sender[gone], 1)
+        if settles.any():
+            self._settle_at_once(settles, now)
 
-    def settle_everything(self, now: int) -> None:
-        self._outside_clearings.append(settled := self.clear(now))
-        self.net_funds -= settled.net_funds
+    def _settle_at_once(self, which: Bools, now: int) -> None:
+        senders, receivers, amounts = self.open_debts()
+        paid, banks, carried = amounts * which, len(self.owed), len(self._carried[0])
+        np.subtract.at(self.owed, senders, paid)
+        np.subtract.at(self.due, receivers, paid)
+        self._move(moved := net_outflow(senders, receivers, paid, banks), now)
+        self._outside_clearings.append(Settled(int(paid.sum()), int(net_debt(moved))))
+
+        self._carried = (*self._carried[:2], self._carried[2] - paid[:carried])
+        rows, debtors, newer = self._newer_value(self._carried_rows)
+        stays = newer < sum_by(self._carried[0], self._carried[2], banks)[debtors]
+        self._carried_rows = rows[stays]
+        new = self._first_new_row + np.flatnonzero(which[carried:])
+        new = new[self._settled_at[new] == OPEN]
+        self._settled_early = np.concatenate([self._settled_early, new])
+        done = np.concatenate([rows[~stays], new])
+        self._settled_at[done] = now
+        np.subtract.at(self.waiting, self._columns.sender[done], 1)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from netsim.arrays import Bools, Floats, Ints, share, sum_by
 from netsim.measures.collectors import BankMeasures, Collector, Measures
 from netsim.measures.records import ClosedDay, DayResult
 from netsim.model.liquidity import Settlement
@@ -22,34 +22,52 @@ def against_a_calm_day(run: Run, system: System, shocks: Sequence[Shock]) -> Day
     """The day with `shocks`, and as its baseline the day without. The system's own hold in both."""
     # With settlement rules, even the default ones, the calm day has the indicators too.
     system = replace(system, settlement=system.settlement or Settlement())
-    collector = partial(ImpactCollector, shocks)
-    calm = run(system, collector)
-    shocked = run(replace(system, shocks=[*system.shocks, *shocks]), collector)
-    for name in ImpactCollector.MEASURES:
-        shocked.measures[name] -= calm.measures.pop(name)
-    shocked.measures["extra_cost"] = shocked.measures["total_cost"] - calm.measures["total_cost"]
-    shocked.bank_measures["lost_receipts"] -= calm.bank_measures.pop("lost_receipts")
+    kept = _KeptDay()
+    calm = run(system, lambda: kept)
+    shocked = run(
+        replace(system, shocks=[*system.shocks, *shocks]), lambda: ImpactCollector(shocks, kept.day)
+    )
+    if "total_cost" in calm.measures:
+        extra = shocked.measures["total_cost"] - calm.measures["total_cost"]
+        shocked.measures["extra_cost"] = extra
     return replace(shocked, baseline=replace(calm, tables={}))
 
 
+class _KeptDay(Collector):
+    def measures(self, day: ClosedDay) -> Measures:
+        self.day = day
+        return {}
+
+
 class ImpactCollector(Collector):
-    """Run on the shocked day and on the calm one, whose figures are then taken off.
+    """Each measure is the difference between the shocked day and the calm one.
 
     A payment is struck directly if a shock names its sender, if its receiver is named to default,
     or if it arises while a shock to all banks lasts.
     """
 
-    MEASURES = (
-        "direct_unpaid_value",
-        "knock_on_unpaid_value",
-        "direct_delay_minutes",
-        "knock_on_delay_minutes",
-    )
-
-    def __init__(self, shocks: Sequence[Shock]) -> None:
-        self._shocks = shocks
+    def __init__(self, shocks: Sequence[Shock], calm: ClosedDay) -> None:
+        self._shocks, self._calm = shocks, calm
 
     def measures(self, day: ClosedDay) -> Measures:
+        calm, scale = self._calm, day.system.money.scale
+        direct, calm_direct = self._is_direct(day), self._is_direct(calm)
+        unpaid, calm_unpaid = _unpaid(day), _unpaid(calm)
+        delay = _added_delay(day, calm) / MINUTE / (day.submitted or 1)
+        return {
+            "direct_unpaid_value": (unpaid[direct].sum() - calm_unpaid[calm_direct].sum()) / scale,
+            "knock_on_unpaid_value": (unpaid[~direct].sum() - calm_unpaid[~calm_direct].sum())
+            / scale,
+            "direct_delay_minutes": delay[direct].sum(),
+            "knock_on_delay_minutes": delay[~direct].sum(),
+        }
+
+    def bank_measures(self, day: ClosedDay) -> BankMeasures:
+        banks = len(day.system.network)
+        shocked, calm = (sum_by(d.rows.receiver, _unpaid(d), banks) for d in (day, self._calm))
+        return {"lost_receipts": (shocked - calm) / day.system.money.scale}
+
+    def _is_direct(self, day: ClosedDay) -> Bools:
         system, rows = day.system, day.rows
         direct = np.zeros(len(rows.time), dtype=bool)
         for shock in self._shocks:
@@ -59,14 +77,36 @@ class ImpactCollector(Collector):
             )
             if isinstance(shock, Default):
                 direct |= scope.banks[rows.receiver]
-        unpaid = (rows.amount - day.paid) / system.money.scale
-        delay = rows.amount * (day.waited / MINUTE) / (rows.amount.sum() or 1)
-        sums = [values[which].sum() for values in (unpaid, delay) for which in (direct, ~direct)]
-        return dict(zip(self.MEASURES, sums, strict=True))
+        return direct
 
-    def bank_measures(self, day: ClosedDay) -> BankMeasures:
-        unpaid = (day.rows.amount - day.paid) / day.system.money.scale
-        return {"lost_receipts": np.bincount(day.rows.receiver, unpaid, len(day.system.network))}
+
+def _unpaid(day: ClosedDay) -> Ints:
+    return day.rows.amount - day.paid
+
+
+def _added_delay(day: ClosedDay, calm: ClosedDay) -> Floats:
+    """By row: its amount, times how much longer its payment waited than on the calm day.
+
+    An agent that reacts can make payments that the calm day lacks. Those are compared with the
+    calm day's mean wait.
+    """
+    rows, known = day.rows, calm.rows
+    count = max(rows.serial.max(initial=0), known.serial.max(initial=0)) + 1
+    same = np.ones(len(rows.time), dtype=bool)
+    for column in ("sender", "receiver", "arose"):
+        by_serial = np.full(count, -1)
+        by_serial[known.serial] = getattr(known, column)
+        same &= by_serial[rows.serial] == getattr(rows, column)
+    usual = known.amount.astype(float) @ calm.waited / (calm.submitted or 1)
+    before = np.where(same, _waits(calm, count)[rows.serial], usual)
+    return np.asarray(rows.amount * (_waits(day, count)[rows.serial] - before))
+
+
+def _waits(day: ClosedDay, count: int) -> Floats:
+    """In whole ticks, by serial number. A split payment has the mean of its pieces, by value."""
+    serial, amount = day.rows.serial, day.rows.amount.astype(float)
+    waited = np.bincount(serial, amount * day.waited, count)
+    return np.asarray(np.rint(share(waited, np.bincount(serial, amount, count), 0)))
 
 
 class DefaultCollector(Collector):

@@ -1,12 +1,13 @@
 """What can go wrong in a day. No policy is told of it beforehand."""
 
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import Field, NonNegativeFloat
 
 from netsim.model.clock import Clock
 from netsim.model.network import Network
 from netsim.model.shock import Scope, Shock
+from netsim.model.system import System
 from netsim.times import parse_duration
 
 
@@ -68,3 +69,12 @@ SHOCK_KINDS: dict[str, type[Shock]] = {
     "late": Late,
     "default": Default,
 }
+
+
+Kind = TypeVar("Kind", bound=Shock)
+
+
+def of_kind(kind: type[Kind], system: System) -> list[tuple[Kind, Scope]]:
+    """The system's shocks of one kind, each with its scope."""
+    shocks = [shock for shock in system.shocks if isinstance(shock, kind)]
+    return [(shock, shock.scope(system.clock, system.network)) for shock in shocks]

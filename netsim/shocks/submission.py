@@ -5,17 +5,17 @@ import numpy as np
 from netsim.arrays import Floats, Indices, Ints
 from netsim.model.system import System
 from netsim.settlement.obligations import Obligations, Timeline
-from netsim.shocks.kinds import Late, Outage, Surge
+from netsim.shocks.kinds import Late, Outage, Surge, of_kind
 from netsim.times import parse_duration
 
 
 class Submission:
     def __init__(self, system: System, submitted: Timeline) -> None:
         self._clock, self._submitted = system.clock, submitted
-        self._shocks = [
-            (shock, shock.scope(system.clock, system.network)) for shock in system.shocks
-        ]
-        self._shocks.sort(key=lambda pair: pair[1].start)
+        # Sorted, so that the order of the entries does not matter, not even to a float's last bit.
+        self._surges = sorted(of_kind(Surge, system), key=lambda pair: pair[0].factor)
+        self._outages = sorted(of_kind(Outage, system), key=lambda pair: pair[1].start)
+        self._delays = of_kind(Late, system)
         self.at_the_banks = Timeline()
         """What a bank's behaviour has yet to be shown."""
         self._behaves = np.array([bank in system.behaviours for bank in system.network.banks])
@@ -24,32 +24,31 @@ class Submission:
         self._held, self._period = np.zeros(len(system.network), np.int64), 0
 
     def surged(self, time: Ints, sender: Indices, amount: Floats) -> Floats:
-        for shock, scope in self._shocks:
-            if isinstance(shock, Surge):
-                amount = np.where(scope.covers(sender, time), amount * shock.factor, amount)
+        for shock, scope in self._surges:
+            amount = np.where(scope.covers(sender, time), amount * shock.factor, amount)
         return amount
 
     def admit(self, rank: int, batch: Obligations) -> None:
         self._count(batch, +1)
         time = batch.time
-        for shock, scope in self._shocks:
-            if isinstance(shock, Late):
-                later = np.minimum(time + parse_duration(shock.delay), self._clock.close)
-                time = np.where(scope.covers(batch.sender, batch.arose), later, time)
+        for shock, scope in self._delays:
+            later = np.minimum(time + parse_duration(shock.delay), self._clock.close)
+            time = np.where(scope.covers(batch.sender, batch.arose), later, time)
         batch = batch._replace(time=time)
         if (behaves := self._behaves[batch.sender]).any():
             self.at_the_banks.add(rank, batch.rows(np.flatnonzero(behaves)))
             batch = batch.rows(np.flatnonzero(~behaves))
         self.submit(rank, batch)
 
-    def submit(self, rank: int, batch: Obligations) -> None:
+    def submit(self, rank: int, batch: Obligations) -> Obligations:
+        """Returns the batch with the times at which it will reach the clearer."""
         time = batch.time
-        for shock, scope in self._shocks:
-            if isinstance(shock, Outage):
-                time = np.where(scope.covers(batch.sender, time), scope.end, time)
+        for _, scope in self._outages:
+            time = np.where(scope.covers(batch.sender, time), scope.end, time)
         batch = batch._replace(time=time)
         self._count(batch, -1)
         self._submitted.add(rank, batch)
+        return batch
 
     def held(self, period: int) -> Ints:
         """What each bank owes at the period's start and has not submitted. Periods only go on."""

@@ -136,8 +136,10 @@ def _known_flows(forecast: Forecast) -> list[Outcomes] | None:
 
 
 def _unit(forecast: Forecast, flows: list[Outcomes]) -> float:
-    """The largest amount of which every net position and total is a multiple."""
+    """The largest amount of which every net position, total and tier's start is a multiple."""
     amounts = [forecast.opening_positions, np.array([forecast.opening_debt])]
+    if not all_or_nothing_is_optimal(forecast.costs):  # It may pay to keep debt up to a tier.
+        amounts.append(np.array([tier.above for tier in forecast.costs.liquidity_tiers]))
     amounts += [as_points(each.net, each.gross).ravel() for each in flows]
     minor = np.rint(np.concatenate(amounts) * forecast.money.scale).astype(np.int64)
     return max(1, int(np.gcd.reduce(minor))) / forecast.money.scale

@@ -94,11 +94,14 @@ class Solver:
         """What the certificate does not say by itself."""
         forecast = self._forecast
         notes = []
-        if not forecast.is_the_papers:
+        if forecast.frictions:
             notes.append(
-                "It is solved for unlimited funds and settlement at clearings alone. The "
-                "certificate does not carry over to this scenario's [liquidity] and [settlement]."
+                f"It is solved as if there were no {' or '.join(forecast.frictions)}. The "
+                "certificate does not carry over to this scenario."
             )
+        keeps = not all_or_nothing_is_optimal(forecast.costs)
+        if self._exact_cost is not None and keeps and len(forecast.network) == 3:
+            notes.append("The net debt that a clearing keeps is taken in whole steps of the grid.")
         if forecast.known_days:
             in_sample = " (in sample)" if forecast.in_sample else ""
             notes.append(

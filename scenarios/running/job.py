@@ -24,7 +24,7 @@ MAX_FOLDS = 5
 # A task's size depends on the scenario alone, and is such that it takes well under a second.
 PERIODS_PER_TASK, BANK_PERIODS_PER_ARRAY_TASK = 1500, 640_000
 IN_SAMPLE = "in sample: prepared from the replayed day itself"
-MISPLANNED = "planned for unlimited funds and clearings alone, so not certified here"
+MISPLANNED = "planned as if there were no {}, so not certified here"
 DIFFERENT_DAYS = (
     "the policies did not face the same obligations. An agent keeps state between days, or draws "
     "random numbers from somewhere other than desk.rng."
@@ -136,8 +136,9 @@ class Job:
 
     def _prepare(self, named: NamedPolicy, forecast: Forecast) -> Prepared:
         remarks, reads, policy = PolicyResult(range(1)), forecast.reads, None
+        day = self._day_under(named)
         if named.is_reference:
-            remarks.caveats.add(named.plugin.caveat)
+            remarks.caveats.add(named.plugin.caveat(day))
             return Prepared(named.plugin, remarks)
         with (
             self._failing_into(remarks),
@@ -151,8 +152,8 @@ class Job:
         if (read and forecast.in_sample) or getattr(policy, "in_sample", False):
             remarks.caveats.add(IN_SAMPLE)
         planned = read or getattr(policy, "planned", False)
-        if planned and not named.on(self.day.system).is_the_papers:
-            remarks.caveats.add(MISPLANNED)
+        if planned and day.frictions:
+            remarks.caveats.add(MISPLANNED.format(" or ".join(day.frictions)))
         return Prepared(policy, remarks)
 
     @contextmanager

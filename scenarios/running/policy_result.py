@@ -46,9 +46,13 @@ class PolicyResult:
         rows = slice(first, first + step * len(part.days), step)
         for kept, new in ((self.measures, part.measures), (self.bank_measures, part.bank_measures)):
             for name, values in new.items():
+                # A day that does not report a measure has none of it. An undefined ratio says NaN.
                 if name not in kept:
-                    kept[name] = np.full((len(self.days), *values.shape[1:]), np.nan)
+                    kept[name] = np.zeros((len(self.days), *values.shape[1:]))
                 kept[name][rows] = values
+            if len(new) == len(kept):  # The fullest part sets the order, whenever it comes.
+                for name in new:
+                    kept[name] = kept.pop(name)
         for name, tables in part.tables.items():
             self.tables.setdefault(name, {}).update(tables)
         self.descriptions |= part.descriptions

@@ -3,26 +3,37 @@
 import json
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from netsim import InputError
+from netsim import InputError, NetsimWarning
 from scenarios.files.output import check_writable
 from scenarios.running.fingerprint import fingerprint
-from scenarios.running.job import Task
+from scenarios.running.job import Job, Task
 from scenarios.running.policy_result import PolicyResult
 
 STUDY_FORMAT = 1
 STUDY_FILE = "study.json"
+REVISION = 1
+"""Of the figures in a part. It rises with each correction. Release 0.1.0 wrote none, which is 0."""
+
+IsOutdated = Callable[[Job, int, Sequence[PolicyResult]], bool]
+"""Whether a correction since that revision could change these stored results of the job."""
+RECOMPUTED = (
+    "some of the stored work is from an earlier version, whose figures for it have since been "
+    "corrected. Those parts are recomputed."
+)
 
 
 class Store:
-    def __init__(self, folder: Path, study: Mapping[str, Any]) -> None:
+    def __init__(self, folder: Path, study: Mapping[str, Any], is_outdated: IsOutdated) -> None:
         """`study` is all that the results depend on."""
         self._folder, self._parts = folder, folder / "parts"
+        self._is_outdated, self._told = is_outdated, False
         self._study = json.loads(json.dumps({"format": STUDY_FORMAT, **study}, default=fingerprint))
         check_writable(folder, [STUDY_FILE])
         if (folder / STUDY_FILE).exists():
@@ -38,12 +49,18 @@ class Store:
                 f"{folder} holds other results. Choose another folder, or remove this one."
             )
 
-    def finished(self, job: int) -> Iterator[tuple[Task, list[PolicyResult]]]:
-        """A part that a crash left unreadable is simply done again."""
-        for path in sorted(self._parts.glob(f"{job}-*.json")):
-            if stored := _read(path):
-                days = range(*stored["days"])
-                yield Task(job, 0, days), [_result(days, part) for part in stored["policies"]]
+    def finished(self, number: int, job: Job) -> Iterator[tuple[Task, list[PolicyResult]]]:
+        """A part that a crash left unreadable, or that a correction outdates, is done again."""
+        for path in sorted(self._parts.glob(f"{number}-*.json")):
+            if not (stored := _read(path)):
+                continue
+            days = range(*stored["days"])
+            results = [_result(days, part) for part in stored["policies"]]
+            if not self._is_outdated(job, stored.get("revision", 0), results):
+                yield Task(number, 0, days), results
+            elif not self._told:
+                self._told = True
+                warnings.warn(RECOMPUTED, NetsimWarning, stacklevel=2)
 
     def keep(self, task: Task, parts: Sequence[PolicyResult]) -> None:
         """Failures are not kept, so that the next run tries them again."""
@@ -51,7 +68,11 @@ class Store:
             return
         self.claim()
         days = task.days
-        stored = {"days": [days.start, days.stop, days.step], "policies": list(map(_plain, parts))}
+        stored = {
+            "revision": REVISION,
+            "days": [days.start, days.stop, days.step],
+            "policies": list(map(_plain, parts)),
+        }
         _write(self._parts / f"{task.job}-{days.start}.json", stored)
 
     def claim(self) -> None:

@@ -51,7 +51,7 @@ class WorkerPool:
             for number, job in jobs:
                 results[number] = [PolicyResult(range(job.days)) for _ in job.policies]
                 stored: set[int] = set()
-                for task, parts in store.finished(number) if store else ():
+                for task, parts in store.finished(number, job) if store else ():
                     absorb(task, parts)
                     stored.update(task.days)
                 tasks = [task for task in job.tasks(number) if not stored.issuperset(task.days)]

@@ -39,6 +39,13 @@ class Builder:
     def payments(self) -> list[pd.DataFrame]:
         return [flow.payments for flow in self._flows if isinstance(flow, agents.Replay)]
 
+    @property
+    def is_random(self) -> bool:
+        return not all(
+            isinstance(flow, agents.Replay) or getattr(flow, "every_day_alike", False)
+            for flow in self._flows
+        )
+
     def _system(self) -> System:
         spec, flows = self._spec, self._flows
         files = {

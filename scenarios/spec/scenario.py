@@ -42,6 +42,8 @@ class Scenario:
     set_aside: pd.DataFrame = field(repr=False)
     """The files' bad rows, under read.set_aside."""
     source: Source = field(repr=False)
+    is_random: bool = True
+    """Whether any flow is drawn, so that a day is just one of many that could have come."""
 
 
 ScenarioLike = Scenario | str | Path | Mapping[str, Any] | pd.DataFrame
@@ -150,4 +152,5 @@ def _build(source: Source) -> Scenario:
         files={table.name: table.description for table in built.inputs.tables},
         set_aside=built.inputs.set_aside(input_files(source.keys)),
         source=source,
+        is_random=built.is_random,
     )

@@ -18,7 +18,7 @@ from scenarios.presentation.document import Chart, Document, Table
 from scenarios.presentation.presentable import Presentable
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.studies.as_table import as_table
-from scenarios.wording import figure
+from scenarios.wording import figure, listing
 
 COLUMNS = ["setup_from", "setup_to", "cycle", "clearings", "best_schedule"]
 
@@ -41,12 +41,20 @@ class SetupRanges(Presentable):
         low, high = table["setup_from"].min(), table["setup_to"].max()
         until = f"to {figure(high)}" if math.isfinite(high) else "upward"
         return (
-            f"Clearing that often is best for set-up costs from {figure(low)} {until}. There your "
-            f"own schedule costs at most {table['excess'].max():.1%} more than the best."
+            f"On the mean flows, clearing that often is best for set-up costs from "
+            f"{figure(low)} {until}. There your own schedule costs at most "
+            f"{table['excess'].max():.1%} more than the best."
         )
 
     def to_dict(self) -> dict[str, Any]:
         return {"rows": records(self.table)}
+
+    @property
+    def _notes(self) -> list[str]:
+        ignored = self.scenario.system.frictions
+        if self.scenario.system.costs.net_debt_cap is not None:
+            ignored.append("cap")
+        return [f"All of this ignores the scenario's {listing(ignored)}."] if ignored else []
 
     def describe(self) -> Document:
         names = {"setup_from": "set-up cost from", "setup_to": "to"}
@@ -56,6 +64,7 @@ class SetupRanges(Presentable):
             title=f"Set-up costs: {self.scenario.name}",
             finding=self.finding,
             tables=[shown] if shown.rows else [],
+            notes=self._notes,
             assumptions=self.scenario.assumptions,
         )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
@@ -10,15 +10,17 @@ from typing import Any, Unpack
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsim import Forecast, InputError
+from netsim import Estimate, Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
 from scenarios.files.json_text import as_json
 from scenarios.messages import located
 from scenarios.presentation import style
 from scenarios.presentation.document import Chart, Document, Setting, Table
 from scenarios.presentation.presentable import Presentable
-from scenarios.running.job import one_thread
+from scenarios.running.job import Job, one_thread
 from scenarios.running.saving import check_out, save
+from scenarios.running.workers import WorkerPool
+from scenarios.spec.named_policies import NamedPolicy
 from scenarios.spec.scenario import Scenario, ScenarioLike
 from scenarios.studies.options import (
     OutputOptions,
@@ -27,10 +29,11 @@ from scenarios.studies.options import (
     study,
 )
 from scenarios.studies.setup_range import cycle_by_setup_cost, setup_range
-from scenarios.wording import estimate
+from scenarios.wording import claim, estimate, listing
 
 # Finding every best schedule takes about the square of the periods, times the banks.
 MOST_WORK_FOR_CYCLES = 10_000_000
+MOST_DAYS_SIMULATED = 100
 
 
 class SolveOptions(ScenarioOptions, OutputOptions):
@@ -43,6 +46,8 @@ class Solution(Presentable):
     policy: SolvedPolicy
     certificate: Certificate
     notes: Sequence[str]
+    scenario_cost: Estimate | None = None
+    """Where the certificate does not hold for the scenario: the policy's simulated cost there."""
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -58,7 +63,14 @@ class Solution(Presentable):
     @property
     def finding(self) -> str:
         found = self.certificate
-        opening = f"The solved policy costs {estimate(found.expected_cost)} a day"
+        if self.scenario_cost:
+            return (
+                f"The solved policy is not certified for this scenario, where it costs "
+                f"{claim(self.scenario_cost)} a day. It was solved without the scenario's "
+                f"{listing(self.scenario.system.frictions)}, and would then cost "
+                f"{claim(found.expected_cost)}."
+            )
+        opening = f"The solved policy costs {claim(found.expected_cost)} a day"
         if not found.days:
             return f"{opening}, which is the exact optimum."
         if math.isnan(found.gap):
@@ -82,6 +94,8 @@ class Solution(Presentable):
             "gap": None if math.isnan(found.gap) else found.gap,
             "bound_covers": found.bound_covers,
             "all_policies_bound": as_json(found.all_policies_bound),
+            "certified": self.scenario_cost is None,
+            "scenario_cost": as_json(self.scenario_cost or found.expected_cost),
             "notes": list(self.notes),
             "assumptions": list(self.scenario.assumptions),
         }
@@ -95,15 +109,21 @@ class Solution(Presentable):
         found = self.certificate
         rows = [
             ["expected cost", estimate(found.expected_cost)],
-            [f"lower bound for {found.bound_covers}", estimate(found.lower_bound)],
+            [
+                f"lower bound for {found.bound_covers.partition(' without')[0]}",
+                estimate(found.lower_bound),
+            ],
             ["gap", "-" if math.isnan(found.gap) else f"{found.gap:.2%}"],
         ]
         if found.all_policies_bound != found.lower_bound:
             rows.append(["lower bound for all policies", estimate(found.all_policies_bound)])
+        title = ""
+        if self.scenario_cost:
+            title = f"Without the scenario's {listing(self.scenario.system.frictions)}"
         return Document(
             title=f"The optimal policy: {self.scenario.name}",
             finding=self.finding,
-            tables=[Table([f"method: {self.policy.description}", ""], rows)],
+            tables=[Table([f"method: {self.policy.description}", ""], rows, title)],
             charts=self._charts,
             notes=self.notes,
             assumptions=self.scenario.assumptions,
@@ -137,7 +157,19 @@ def solve(
         recorded = range(len(scenario.system.dates))
         solver = optimal.solve(Forecast(scenario.system, scenario.seed, recorded))
         certificate = solver.certificate(days, options["progress"])
+    if not scenario.system.frictions:
         return Solution(scenario, solver.policy, certificate, solver.notes)
+    without = f"without {listing(scenario.system.frictions, 'or')}"
+    certificate = replace(certificate, bound_covers=f"{certificate.bound_covers} {without}")
+    cost = _simulated_cost(scenario, solver.policy)
+    return Solution(scenario, solver.policy, certificate, solver.notes, cost)
+
+
+def _simulated_cost(scenario: Scenario, policy: SolvedPolicy) -> Estimate:
+    job = Job.of(scenario, [NamedPolicy("optimal", None, policy, None)])
+    job = replace(job, days=min(scenario.days, MOST_DAYS_SIMULATED))
+    ((result,),) = WorkerPool().run([(0, job)]).values()
+    return Estimate.of(result.measures["total_cost"])
 
 
 def clearing_region(

@@ -2,8 +2,10 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,6 +13,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from netsim import Estimate, InputError
+from netsim.arrays import Floats
 from scenarios.files.json_text import records
 from scenarios.presentation import style
 from scenarios.presentation.charts import lines_by_policy, liquidity_against_delay, with_intervals
@@ -24,13 +27,18 @@ from scenarios.spec.overrides import plain, with_days_and_seed, with_overrides
 from scenarios.spec.paths import anchored
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.spec.sources import open_source
+from scenarios.studies.leads import (
+    cannot_tell,
+    highest,
+    lowest,
+)
 from scenarios.studies.options import (
     StudyOptions,
     study,
     worker_pool,
 )
 from scenarios.studies.resumable import in_sentences, joined, means, open_store, tidy
-from scenarios.wording import count, estimate
+from scenarios.wording import claim, count, listing
 
 MAX_SETTINGS = 100_000
 MOST_ROWS_SHOWN, MOST_PANELS = 80, 6
@@ -47,30 +55,20 @@ class Sweep(Presentable):
     """The means over the days, with `_ci95`."""
     assumptions: Sequence[str]
     notes: Sequence[str]
+    references: Sequence[str] = ()
+    """The rows that are no policies, and so cannot win."""
 
     @property
     def failures(self) -> pd.DataFrame:
         return self.summary.loc[self.summary["error"].notna(), [*self.keys, "policy", "error"]]
 
-    @property
+    @cached_property
     def finding(self) -> str:
-        ran = self.summary[self.summary["error"].isna()]
-        failed = f" {count(len(self.failures), 'run')} failed." if len(self.failures) else ""
-        if ran.empty:
-            return failed.strip()
-        settings = ran.groupby([ran[key].astype(str) for key in self.keys], sort=False)[
-            "total_cost"
-        ]
-        is_best = ran["total_cost"] <= settings.transform("min") * (1 + 1e-12)
-        wins, lowest = ran["policy"][is_best].value_counts(), ran.sort_values("total_cost").iloc[0]
-        where = ", ".join(f"{key} = {lowest[key]}" for key in self.keys)
-        cost = estimate(Estimate(lowest["total_cost"], lowest["total_cost_ci95"]))
-        tied = " or tied" if is_best.sum() > settings.ngroups else ""
-        return (
-            f"{wins.index[0]} is cheapest{tied} in {wins.iloc[0]} of "
-            f"{count(settings.ngroups, 'setting')}. "
-            f"The lowest cost is {cost} a day, under {lowest['policy']} at {where}.{failed}"
-        )
+        ran = self.table[self.table["error"].isna() & ~self.table["policy"].isin(self.references)]
+        sentences = _verdict(ran, self.keys, self.scenario) if len(ran) else []
+        if len(self.failures):
+            sentences.append(f"{count(len(self.failures), 'run')} failed.")
+        return " ".join(sentences) or "Only references were run, and those are never the cheapest."
 
     def to_dict(self) -> dict[str, Any]:
         scenario = self.scenario
@@ -148,6 +146,7 @@ def sweep(
     labelled: dict[int, tuple[list[str], Sequence[str]]] = {}
     refused: dict[int, InputError] = {}
     assumptions: dict[str, None] = {}
+    references: set[str] = set()
 
     def jobs() -> Iterator[tuple[int, Job]]:
         for number, setting in enumerate(settings):
@@ -159,6 +158,7 @@ def sweep(
                 continue
             if not first:
                 first.append(own)
+            references.update(each.label for each in chosen if each.is_reference)
             assumptions.update(dict.fromkeys(own.assumptions))
             labelled[number] = ([each.label for each in chosen], own.system.dates)
             yield number, Job.of(own, chosen, one_of_many=True)
@@ -199,7 +199,66 @@ def sweep(
         summary,
         list(assumptions),
         notes,
+        sorted(references),
     )
+
+
+def _verdict(days: pd.DataFrame, keys: Sequence[str], scenario: Scenario) -> list[str]:
+    """Each setting is a contest among its policies, and then all rows are one."""
+    costs: dict[str, Floats] = {}
+    wins: Counter[str] = Counter()
+    unequal = unclear = shared = 0
+    settings = days.groupby([days[key].astype(str) for key in keys], sort=False)
+    for values, setting in settings:
+        where = ", ".join(f"{key} = {value}" for key, value in zip(keys, values, strict=True))
+        own, settled = (_by_policy(setting, name) for name in ("total_cost", "settled_value"))
+        costs |= {f"{policy} at {where}": cost for policy, cost in own.items()}
+        lead = lowest(own, scenario)
+        if len(highest(settled, scenario).leaders) < len(own):
+            unequal += 1
+        elif lead.rivals:
+            unclear += 1
+        elif len(own) > 1:
+            wins.update(lead.leaders)
+            shared += len(lead.leaders) > 1
+
+    sentences, of_all = [], f"of {count(settings.ngroups, 'setting')}"
+    if unequal:
+        sentences.append(
+            f"The policies settle different values in {unequal} {of_all}, so their costs do not "
+            "compare there."
+        )
+    if wins:
+        most = max(wins.values())
+        winners = [policy for policy, won in wins.items() if won == most]
+        verb = "is" if len(winners) == 1 else "are each"
+        tied = " or tied" if shared else ""
+        sentences.append(f"{listing(winners)} {verb} cheapest{tied} in {most} {of_all}.")
+    if unclear:
+        sentences.append(f"{cannot_tell(scenario)} which policy costs least in {unclear} {of_all}.")
+    unpaid = days["unsettled_value"] + days["rejected_value"]
+    if (unpaid.groupby(days["date"]).nunique() == 1).all():
+        sentences.append(_lowest_of_all(costs, scenario))
+    elif not unequal:
+        sentences.insert(
+            0, "The settings leave different values unpaid, so compare costs only within one."
+        )
+    return sentences
+
+
+def _by_policy(days: pd.DataFrame, measure: str) -> dict[str, Floats]:
+    groups = days.groupby("policy", sort=False)[measure]
+    return {str(policy): values.to_numpy(float) for policy, values in groups}
+
+
+def _lowest_of_all(costs: Mapping[str, Floats], scenario: Scenario) -> str:
+    lead = lowest(costs, scenario)
+    best = lead.leaders[0]
+    opening = f"{claim(Estimate.of(costs[best]))} a day, under {best}"
+    if lead.rivals:
+        return f"The lowest mean is {opening}. {cannot_tell(scenario)} it from {lead.rivals[0]}."
+    ties = f", and in {count(len(lead.leaders) - 1, 'more row')}" if lead.leaders[1:] else ""
+    return f"The lowest cost is {opening}{ties}."
 
 
 def _in_column(value: Any, among: Sequence[Any]) -> Any:

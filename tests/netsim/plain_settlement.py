@@ -120,3 +120,34 @@ class PlainSystem:
             if len(settled) == count:
                 break
         self.net_funds = before + sum(max(out, 0) for out in self.outflows(settled).values())
+
+
+def unwound(payments, failed, funds):
+    """The banks that fail in each round, when the failed banks' payments are struck out."""
+
+    def owes(bank, without):
+        left = [p for p in payments if not {p.sender, p.receiver} & without]
+        return sum(p.amount * ((p.sender == bank) - (p.receiver == bank)) for p in left)
+
+    rounds = [set(failed)]
+    while True:
+        gone = set().union(*rounds)
+        sound = [bank for bank in funds if bank not in gone and owes(bank, set()) <= funds[bank]]
+        if not (short := {bank for bank in sound if owes(bank, gone) > funds[bank]}):
+            return rounds
+        rounds.append(short)
+
+
+def warily_submitted(payments, wary, patience):
+    """The minute at which each payment is submitted, in a day of four periods of ten minutes."""
+    submitted = {p: p.minute for p in payments if p.sender not in wary}
+    for start in range(0, 40, 10):
+        heard = defaultdict(int)
+        for p, minute in submitted.items():
+            if minute < start:
+                heard[p.sender] = max(heard[p.sender], minute)
+        for p in payments:
+            is_due = p.minute < start + 10 or start == 30
+            if p not in submitted and is_due and start - heard[p.receiver] <= patience:
+                submitted[p] = max(p.minute, start)
+    return [submitted.get(p, 40) for p in payments]

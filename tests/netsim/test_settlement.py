@@ -177,6 +177,15 @@ def test_the_heuristic_keeps_to_the_funds_and_is_never_below_fifo(payments, bala
     assert PlainSystem(dict.fromkeys("ABCD", balance), limit).can_settle(chosen)
 
 
+def test_a_search_that_runs_out_of_nodes_does_not_say_exact():
+    payments = [(0, "A", "B", amount) for amount in (7, 5, 4, 3)]
+    day = funded(paying(*payments), balances={"A": 13, "B": 0}, netting="max-value")
+    with patch.object(max_value, "MOST_NODES", 1):
+        assert simulate(day, end_of_day).measures["exact_nettings"] == 0
+    measures = simulate(day, end_of_day).measures
+    assert (measures["exact_nettings"], measures["settled_value"]) == (1, 12)
+
+
 def test_indicators_of_a_day_worked_by_hand():
     # A has 10 and credit of 5. It pays 15 at once, and its 8 wait for B's 9 at minute 20, which
     # leaves it 4 overdrawn. C's 7 never settle.

@@ -10,9 +10,10 @@ from scipy.optimize import linprog
 
 from agents import Buffer, Receipts, Wary
 from netsim import ClearTo, Forecast, PluginError, simulate
-from netsim.shocks.contagion import proportional
+from netsim.shocks.contagion import eisenberg_noe
 from netsim.shocks.kinds import ClearerOutage, Cut, Default, Late, Outage, Surge
 from policies import end_of_day, rtgs
+from tests.netsim.plain_settlement import Payment, unwound, warily_submitted
 from tests.support import funded, minutes, paying, payment_lists, system
 
 
@@ -132,12 +133,75 @@ def test_proportional_clearing_solves_eisenberg_and_noes_linear_program(payments
     amounts, owed = np.array([p[3] for p in payments]), np.zeros((4, 4))
     np.add.at(owed, (senders, receivers), amounts)
     best = linprog(-owed.sum(1), np.diag(owed.sum(1)) - owed.T, funds, bounds=(0, 1))
-    paid = (
-        amounts
-        - proportional((senders, receivers, amounts), np.zeros(4, bool), np.array(funds)).lost
-    )
+    paid, _ = eisenberg_noe((senders, receivers, amounts), np.array(funds))
     assert np.bincount(senders, paid, 4) == pytest.approx(best.x * owed.sum(1), abs=500)
     assert (np.bincount(senders, paid, 4) - np.bincount(receivers, paid, 4) <= funds).all()
+
+
+@given(payment_lists("ABCD"), st.lists(st.integers(0, 9), min_size=4, max_size=4))
+@settings(max_examples=150)
+def test_unwinding_fails_the_same_banks_as_the_plain_rule(payments, balances):
+    funds = dict(zip("ABCD", balances, strict=True))
+    day = funded(paying((0, "A", "B", 9), *payments), balances=funds, shocks=[Default(bank="A")])
+    listed = [Payment(0, "A", "B", 9), *(Payment(*payment) for payment in payments)]
+    rounds = unwound(listed, "A", funds)
+    expected = [next((n for n, hit in enumerate(rounds) if bank in hit), -1) for bank in funds]
+    result = simulate(day, end_of_day)
+    assert np.nan_to_num(result.bank_measures["failure_round"], nan=-1).tolist() == expected
+    gone = set().union(*rounds)
+    removed = sum(p.amount for p in listed if {p.sender, p.receiver} & gone)
+    assert result.measures["rejected_value"] == removed
+
+
+@given(payment_lists(), st.sampled_from(["A", "AB", "ABC"]), st.integers(0, 25))
+def test_wary_banks_submit_as_in_the_plain_rule(payments, wary, patience):
+    payments = sorted(payments, key=lambda payment: payment[0])
+    day = replace(system(paying(*payments)), behaviours=dict.fromkeys(wary, Wary(minutes=patience)))
+    table = simulate(day, end_of_day, detail=True).tables["payments"]
+    listed = [Payment(*payment) for payment in payments]
+    assert minutes(table["submitted"]) == warily_submitted(listed, wary, patience)
+
+
+@pytest.mark.parametrize("scarce", [False, True])
+def test_a_midday_default_settles_what_it_touches_and_nothing_else(scarce):
+    # A passes on the 4 that it is due. C's 5 to D wait for the close, as they would have.
+    agent = paying((1, "A", "B", 10), (2, "C", "D", 5), (3, "D", "A", 4))
+    shock = Default(bank="A", start="08:15", loss_rule="proportional")
+    day = system(agent, banks="ABCD", shocks=[shock])
+    if scarce:
+        day = funded(agent, balances=dict.fromkeys("ABCD", 6), shocks=[shock])
+    table = simulate(day, end_of_day, detail=True).tables["payments"]
+    assert minutes(table["settled"]) == [15, 40, 15]
+    assert table["lost"].tolist() == [6, 0, 0]
+    down = ClearerOutage(start="08:10", end="08:25")
+    assert fates(replace(day, shocks=[shock, down])) == [25, 40, 25]
+
+
+def test_a_bank_that_waits_for_a_receipt_anyway_survives_a_midday_loss():
+    payments = [(1, "A", "B", 1), (2, "B", "C", 50), (30, "D", "B", 60)]
+    shock = Default(bank="A", start="08:15", loss_rule="proportional")
+    day = gross(*payments, balances=[0, 0, 0, 60], shocks=[shock])
+    assert fates(day) == [None, 30, 30]
+    assert simulate(day, end_of_day).measures["failed_in_turn"] == 0
+
+
+def test_opening_debts_wait_for_the_clearer_too():
+    day = gross(balances=[9, 0], shocks=[ClearerOutage(end="08:25")])
+    owing = system(banks="AB", opening=[[0, 5], [0, 0]]).opening_debts
+    assert fates(replace(day, opening_debts=owing)) == [25]
+
+
+def test_credit_is_charged_for_as_long_as_the_freeze_lasts():
+    # A pays 8 of its 10 at minute 5. Half is frozen from minute 10 to 30: 3 on credit, 2 periods.
+    cut = Cut(bank="A", share=0.5, start="08:10", end="08:30")
+    day = gross((5, "A", "B", 8), balances=[10, 0], credit=4, credit_price=1, shocks=[cut])
+    measures = simulate(day, end_of_day).measures
+    assert (measures["credit_used"], measures["credit_cost"]) == (3, 6)
+
+
+def test_a_buffer_is_kept_in_funds_that_are_not_frozen():
+    day = behaving(Buffer(amount=4), (1, "A", "B", 1), (2, "A", "B", 1))
+    assert fates(replace(day, shocks=[Cut(bank="A", share=0.5)])) == [1, 40]
 
 
 def behaving(behaviour, *payments, balances=(10, 10, 10)):

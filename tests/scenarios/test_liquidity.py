@@ -94,7 +94,7 @@ def test_every_policy_runs_with_scarce_funds_and_those_that_plan_say_for_what(ne
     printed = json.loads(result.stdout)
     assert "that same drawn day" in result.stderr
     assert all(policy["unsettled_value"]["mean"] == 0 for policy in printed["policies"].values())
-    assert {name for name, note in printed["notes"].items() if "unlimited funds" in note} == {
+    assert {name for name, note in printed["notes"].items() if "not certified" in note} == {
         "fluid",
         "optimal",
     }

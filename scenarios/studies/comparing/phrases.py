@@ -7,43 +7,74 @@ import numpy as np
 from netsim import Estimate
 from netsim.arrays import Floats
 from scenarios.running.policy_result import PolicyResult
-from scenarios.wording import estimate, figure
+from scenarios.spec.scenario import Scenario
+from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest, lowest
+from scenarios.wording import claim, estimate, figure, listing
 
 MOST_BANKS_NAMED = 8
 
 
-def cheapest(costs: Mapping[str, Estimate], extra: Mapping[str, Estimate]) -> str:
-    """Which policy is cheapest and by how much. `extra` is each cost less the cheapest, paired."""
-    best, *others = sorted(costs, key=lambda label: costs[label].mean)
-    if not others:
-        return f"{best} costs {estimate(costs[best])} a day."
-    tied = [label for label in others if extra[label].mean <= 1e-12 * costs[best].mean]
-    winners = " and ".join([best, *tied])
-    opening = f"{winners} {'are' if tied else 'is'} cheapest, at {estimate(costs[best])} a day"
-    if len(tied) == len(others):
-        return f"{winners} cost the same, {estimate(costs[best])} a day."
-    runner_up = next(label for label in others if label not in tied)
-    gap = extra[runner_up]
-    share = f"{100 * gap.mean / costs[runner_up].mean:.3g}%"
-    doubt = ", which is within the sampling error" if gap.ci95 >= gap.mean else ""
-    return f"{opening}: {estimate(gap)} ({share}) less than {runner_up}{doubt}."
+def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
+    """Of the policies that may win."""
+    settled = {label: result.measures["settled_value"] for label, result in results.items()}
+    fullest = highest(settled, scenario).leaders
+    sentences = []
+    if len(fullest) < len(results):
+        sentences.append(_settle_differently(settled))
+    costs = {label: results[label].measures["total_cost"] for label in fullest}
+    lead = lowest(costs, scenario)
+    verdict = _cheapest(costs, lead, scenario)
+    if 1 < len(fullest) < len(results):
+        verdict = f"Among those that settle the first of these values: {verdict}"
+    leader = lead.leaders[0]
+    sentences += [verdict, _shocks(leader, results[leader], scenario)]
+    sentences.append(_unpaid(leader, results[leader]))
+    return " ".join(filter(None, sentences))
 
 
-def shocks(result: PolicyResult) -> str:
-    if not result.baseline:
-        return ""
-    direct = estimate(Estimate.of(result.measures["direct_delay_minutes"]))
-    knock_on = estimate(Estimate.of(result.measures["knock_on_delay_minutes"]))
+def _settle_differently(settled: Mapping[str, Floats]) -> str:
+    most, *_, least = sorted(settled, key=lambda label: -settled[label].mean())
+    less = Estimate.of(settled[most] - settled[least])
     return (
-        f"The shocks add {direct} minutes to its mean delay directly, and {knock_on} as a knock-on."
+        "The policies settle different values, so their costs do not compare: on these days, "
+        f"{most} settles {figure(settled[most].mean())} a day, "
+        f"and {least} settles {figure(less.mean)} less."
     )
 
 
-def unpaid(result: PolicyResult) -> str:
+def _cheapest(costs: Mapping[str, Floats], lead: Lead, scenario: Scenario) -> str:
+    leaders, cost = listing(lead.leaders), claim(Estimate.of(costs[lead.leaders[0]]))
+    if len(costs) == 1:
+        return f"{leaders} costs {cost} a day."
+    if lead.runner_up is None:
+        return f"{leaders} cost the same on the days that were run, {cost} a day."
+    if lead.rivals:
+        return (
+            f"{cannot_tell(scenario)} which of {listing(lead.leaders + lead.rivals)} costs least. "
+            f"The lowest mean is {cost} a day, and its lead is within the sampling error."
+        )
+    share = 100 * lead.gap.mean / costs[lead.runner_up].mean()
+    return (
+        f"{leaders} {'is' if len(lead.leaders) == 1 else 'are'} cheapest, at {cost} a day: "
+        f"{estimate(lead.gap)} ({share:.3g}%) less than {lead.runner_up}."
+    )
+
+
+def _shocks(label: str, result: PolicyResult, scenario: Scenario) -> str:
+    if not result.baseline:
+        return ""
+    direct, knock_on = (
+        added_minutes(Estimate.of(result.measures[f"{kind}_delay_minutes"]), scenario)
+        for kind in ("direct", "knock_on")
+    )
+    return f"Under {label}, the shocks add {direct} directly, and {knock_on} as a knock-on."
+
+
+def _unpaid(label: str, result: PolicyResult) -> str:
     value = np.mean(result.measures["unsettled_value"] + result.measures["rejected_value"])
     if not value:
         return ""
-    return f"It leaves {figure(float(value))} a day unpaid, which its cost does not price."
+    return f"{label} leaves {figure(float(value))} a day unpaid, which its cost does not price."
 
 
 def note(result: PolicyResult, banks: Sequence[str]) -> str:

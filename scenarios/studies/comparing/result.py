@@ -19,7 +19,7 @@ from scenarios.spec.named_policies import NamedPolicy
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.comparing import phrases
 from scenarios.studies.comparing.bcbs248 import monitoring_figures
-from scenarios.wording import estimate, estimates, in_words
+from scenarios.wording import claim, estimate, estimates, in_words
 
 TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248", "owners")
 ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)")
@@ -150,14 +150,12 @@ class Result(Presentable):
     @property
     def finding(self) -> str:
         """The result in a sentence, with its uncertainty."""
-        best = self._results[self.cheapest]
-        extra = {label: self.difference(label, self.cheapest) for label in self._costs}
-        sentences = [
-            phrases.cheapest(self._costs, extra),
-            phrases.shocks(best),
-            phrases.unpaid(best),
-        ]
-        return " ".join(filter(None, sentences))
+        policies = [each.label for each in self._policies if not each.is_reference]
+        if policies:
+            return phrases.finding({each: self._results[each] for each in policies}, self.scenario)
+        return " ".join(
+            f"{label} costs {claim(cost)} a day." for label, cost in self._costs.items()
+        )
 
     @property
     def notes(self) -> dict[str, str]:

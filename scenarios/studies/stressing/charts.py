@@ -44,8 +44,8 @@ def ranking_charts(ranking: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Chart
         "Against the same days without the failure", ranking[f"{measure}_ci95"]
     )
     if len(pairs):
-        caption += " The last row is the worst pair."
-    yield Chart("ranking", "Whose failure does most harm", caption, figure)
+        caption += " The last row is the pair with the highest mean."
+    yield Chart("ranking", "The harm that each failure does", caption, figure)
 
     if ranking["sinkrank"].notna().any():
         figure = lines_by_policy(ranking, "sinkrank", measure, colours, "markers")

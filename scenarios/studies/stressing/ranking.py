@@ -23,6 +23,7 @@ from scenarios.spec.named_policies import (
     Policies,
 )
 from scenarios.spec.scenario import Scenario, ScenarioLike
+from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest
 from scenarios.studies.options import (
     StudyOptions,
     study,
@@ -37,7 +38,7 @@ from scenarios.studies.stressing.setting import (
     stress_setting,
     values_paid,
 )
-from scenarios.wording import count, estimate, shock_in_words
+from scenarios.wording import claim, count, listing, shock_in_words
 
 DAMAGE = [
     "knock_on_unpaid_value",
@@ -79,18 +80,22 @@ class Stress(Presentable):
         ran = self.ranking[self.ranking["error"].isna()]
         if ran.empty:
             return f"{count(len(self.failures), 'run')} failed."
-        worst = ran.sort_values(DAMAGE, ascending=False, kind="stable").iloc[0]
         if not (ran[DAMAGE] > 0).any(axis=None):
             return "No bank's failure delays a payment or leaves one unpaid."
-        unpaid, delay, direct, _ = (
-            estimate(Estimate(worst[m], worst[f"{m}_ci95"])) for m in DAMAGE
-        )
-        opening = f"The failure of {worst['bank']} does most harm, under {worst['policy']}:"
-        if worst[DAMAGE[0]] <= 0 and worst[DAMAGE[1]] <= 0:
-            return f"{opening} it leaves {direct} a day unpaid. No failure spreads."
-        lost = f" leaves {unpaid} a day of them unpaid, and" if worst[DAMAGE[0]] > 0 else ""
-        held = f"holding up the others' payments{lost} adds {delay} minutes to the mean delay"
-        return f"{opening} {held}."
+        worst = ran.sort_values(DAMAGE, ascending=False, kind="stable").iloc[0]
+        days = self.table[self.table["error"].isna() & (self.table["policy"] == worst["policy"])]
+        lead = _most_harmful(days[days["bank"].isin(ran["bank"])], self.scenario)
+        under, banks = f"Under {worst['policy']}", listing(lead.leaders + lead.rivals)
+        if lead.rivals:
+            verdict = (
+                f"{cannot_tell(self.scenario)} whose failure does most harm under "
+                f"{worst['policy']}: {banks} are within the sampling error of each other."
+            )
+        elif len(lead.leaders) > 1:
+            verdict = f"{under}, the failures of {banks} do the same harm, and none does more."
+        else:
+            verdict = f"{under}, the failure of {banks} does most harm."
+        return f"{verdict} {_harm(worst, self.scenario)}"
 
     def to_dict(self) -> dict[str, Any]:
         scenario = self.scenario
@@ -136,6 +141,32 @@ class Stress(Presentable):
             failures=in_sentences(self.failures),
             setting=Setting.of(self.scenario, self.scenario.days),
         )
+
+
+def _most_harmful(days: pd.DataFrame, scenario: Scenario) -> Lead:
+    """Banks that tie on one measure of damage go on to the next."""
+    for measure in DAMAGE:
+        by_bank = days.groupby("bank", sort=False)[measure]
+        lead = highest({str(bank): own.to_numpy(float) for bank, own in by_bank}, scenario)
+        if len(lead.leaders) == 1 or lead.rivals:
+            break
+        days = days[days["bank"].isin(lead.leaders)]
+    return lead
+
+
+def _harm(row: "pd.Series[Any]", scenario: Scenario) -> str:
+    unpaid, delay, direct, own_delay = (Estimate(row[name], row[f"{name}_ci95"]) for name in DAMAGE)
+    opening = f"The failure of {row['bank']}"
+    if unpaid.mean > 0:
+        return (
+            f"{opening} leaves {claim(unpaid)} a day of the other banks' payments unpaid, and "
+            f"through them adds {added_minutes(delay, scenario)}."
+        )
+    if delay.mean > 0:
+        return f"{opening} holds up the other banks, which adds {added_minutes(delay, scenario)}."
+    if direct.mean > 0:
+        return f"{opening} leaves {claim(direct)} a day unpaid. No failure spreads."
+    return f"{opening} adds {added_minutes(own_delay, scenario)}. No failure spreads."
 
 
 @study

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
+from netsim.arrays import Floats
 from netsim.hosting import Shock
 from scenarios.files.json_text import records
 from scenarios.presentation.document import Document, Setting, Table
@@ -19,11 +20,11 @@ from scenarios.running.job import Job
 from scenarios.running.saving import check_out, save
 from scenarios.spec.disruptions import build_shock
 from scenarios.spec.named_policies import (
-    NamedPolicy,
     Policies,
 )
 from scenarios.spec.scenario import Scenario, ScenarioLike
 from scenarios.studies.as_table import as_table
+from scenarios.studies.leads import cannot_tell, differs_from_zero, highest
 from scenarios.studies.options import (
     StudyOptions,
     study,
@@ -36,7 +37,7 @@ from scenarios.studies.stressing.setting import (
     stress_setting,
     values_paid,
 )
-from scenarios.wording import count, figure, in_words, shock_in_words
+from scenarios.wording import count, figure, in_words, listing, shock_in_words
 
 STEPS, HALVINGS = 20, 7
 _TARGET = re.compile(r"\s*([\w:]+)\s*(<=|>=|<|>)\s*(-?[\d.]+(?:e[-+]?\d+)?)\s*")
@@ -49,6 +50,8 @@ class Trial(NamedTuple):
     opening: float
     value: float
     holds: bool
+    badness: Floats
+    """The measure by day, with its sign such that higher is further from the target."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +61,9 @@ class LeastLiquidity(Presentable):
     shock: Mapping[str, Any] | None
     """None: the scenario's own."""
     table: pd.DataFrame
+    rivals: Sequence[str]
+    """Policies that the days cannot tell from the one that needs least."""
+    notes: Sequence[str]
 
     @property
     def finding(self) -> str:
@@ -66,10 +72,14 @@ class LeastLiquidity(Presentable):
             return f"None of the amounts of liquidity tried keeps {target} under the shock."
         least = table["opening_liquidity"].min()
         best = " or ".join(table["policy"][table["opening_liquidity"] == least])
-        return (
+        found = (
             f"To keep {target} under the shock, on the mean of {count(self.scenario.days, 'day')}, "
             f"the banks need {figure(least)} at the opening, under {best}."
         )
+        if self.rivals:
+            rivals = listing(self.rivals, "or")
+            found += f" {cannot_tell(self.scenario)} whether {rivals} would need more."
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         return {"rows": records(self.table)}
@@ -86,7 +96,9 @@ class LeastLiquidity(Presentable):
             f"The shock: {table.attrs['shock']}.",
         ]
         if "bank" in table:
-            notes[-1] += " It may strike any one bank, and the bank shown needs most."
+            notes[-1] += (
+                " It may strike any one bank, and the bank shown needed most on these days."
+            )
         if table["level"].isna().any():
             notes.append(
                 "A dash means that the target fails at each amount tried, up to all that each bank "
@@ -97,7 +109,7 @@ class LeastLiquidity(Presentable):
             finding=self.finding,
             tables=[Table.of(table, labels=2 if "bank" in table else 1)],
             charts=lambda: [least_liquidity_chart(table)],
-            notes=notes,
+            notes=[*notes, *self.notes],
             assumptions=self.scenario.assumptions,
             setting=Setting.of(self.scenario, self.scenario.days),
         )
@@ -133,58 +145,71 @@ def find_least_liquidity(
     elif keys:
         shocks = {None: [build_shock(keys, system)]}
 
-    def search(policy: NamedPolicy) -> dict[str, Any]:
-        job = Job.of(scenario, [policy])
+    jobs = {policy.label: Job.of(scenario, [policy]) for policy in chosen}
 
-        def worst(funds: float, banks: Iterable[str | None]) -> Trial:
-            """From 0 to 1 the level rises, and from 1 to 2 the cushion."""
-            assert system.liquidity
-            liquidity = replace(system.liquidity, level=min(funds, 1), cushion=max(funds - 1, 0))
-            banks, jobs = list(banks), []
-            for bank in banks:
-                own = job.with_day(system=system, shocks=shocks[bank]) if shocks[bank] else job
-                jobs.append(own.with_day(system=replace(own.day.system, liquidity=liquidity)))
-            trials = []
-            for number, (result,) in pool.run(enumerate(jobs)).items():
-                if measure not in result.measures:
-                    raise InputError(
-                        f"there is no measure {measure!r}. {suggestion(measure, result.measures)}"
-                    )
-                opening, value = (
-                    Estimate.of(result.measures[name]).mean
-                    for name in ("opening_liquidity", measure)
-                )
-                trials.append(Trial(banks[number], funds, opening, value, holds(value, limit)))
-            sign = 1 if "<" in target else -1
-            return max(trials, key=lambda trial: (not trial.holds, sign * trial.value))
+    def trials(label: str, funds: float, banks: Iterable[str | None]) -> list[Trial]:
+        """The worst first. From 0 to 1 the level rises, and from 1 to 2 the cushion."""
+        assert system.liquidity
+        liquidity = replace(system.liquidity, level=min(funds, 1), cushion=max(funds - 1, 0))
+        banks, struck, job = list(banks), [], jobs[label]
+        for bank in banks:
+            own = job.with_day(system=system, shocks=shocks[bank]) if shocks[bank] else job
+            struck.append(own.with_day(system=replace(own.day.system, liquidity=liquidity)))
+        found = []
+        for number, (result,) in pool.run(enumerate(struck)).items():
+            if measure not in result.measures:
+                hint = suggestion(measure, result.measures)
+                raise InputError(f"there is no measure {measure!r}. {hint}")
+            by_day = result.measures[measure]
+            opening = Estimate.of(result.measures["opening_liquidity"]).mean
+            value, badness = Estimate.of(by_day).mean, by_day if "<" in target else -by_day
+            found.append(Trial(banks[number], funds, opening, value, holds(value, limit), badness))
+        return sorted(found, key=lambda trial: (trial.holds, -Estimate.of(trial.badness).mean))
 
-        # Few banks need the most, so search for those, and then try the answer on all.
-        guarded = [worst(1, shocks).bank]
-        funds = opening = value = np.nan
-        while least := _least(lambda funds: worst(funds, guarded)):
-            overall = worst(least.funds, shocks)
+    def search(label: str) -> tuple[str | None, Trial | None]:
+        """Few banks need the most, so search for those, and then try the answer on all."""
+        guarded = [trials(label, 1, shocks)[0].bank]
+        while least := _least(lambda funds: trials(label, funds, guarded)[0]):
+            overall = trials(label, least.funds, shocks)[0]
             if overall.holds:
-                funds, opening, value = least.funds, least.opening, overall.value
-                break
+                return guarded[-1], overall
             guarded.append(overall.bank)
-        return {
-            "policy": policy.label,
-            **({"bank": guarded[-1]} if guarded[-1] else {}),
-            "level": np.minimum(funds, 1),
-            "cushion": np.maximum(funds - 1, 0),
-            "opening_liquidity": opening,
-            measure: value,
-        }
+        return guarded[-1], None
 
-    rows = []
-    for policy in chosen:
-        rows.append(search(policy))
+    rows, answers, notes = [], {}, []
+    for label in jobs:
+        bank, answer = search(label)
+        row: dict[str, Any] = {"policy": label, "bank": bank} if bank else {"policy": label}
+        row |= dict.fromkeys(["level", "cushion", "opening_liquidity", measure], np.nan)
+        if answer:
+            answers[label] = answer
+            row |= {"level": min(answer.funds, 1.0), "cushion": max(answer.funds - 1, 0.0)}
+            row |= {"opening_liquidity": answer.opening, measure: answer.value}
+        if answer and bank and answer.funds:
+            short = trials(label, max(0, answer.funds - 2 / STEPS), shocks)
+            lead = highest({str(each.bank): each.badness for each in short}, scenario)
+            if lead.rivals:
+                banks_told = listing(lead.leaders + lead.rivals)
+                notes.append(f"{label}: {cannot_tell(scenario)} which of {banks_told} needs most.")
+        rows.append(row)
         if options["progress"]:
             options["progress"](len(rows), len(chosen))
+
+    rivals: list[str] = []
+    if len(answers) > 1:
+        # The lead is tested with the same funds for all, by how well each then keeps the target.
+        best = min(answers, key=lambda label: answers[label].opening)
+        for label, answer in answers.items():
+            if answer.opening > answers[best].opening:
+                with_less = trials(label, answers[best].funds, shocks)[0]
+                if not differs_from_zero(
+                    Estimate.of(with_less.badness - answers[best].badness), scenario
+                ):
+                    rivals.append(label)
     table = pd.DataFrame(rows)
     table.attrs["shock"] = shock_in_words(keys) if keys else "the scenario's own"
     table.attrs["assumptions"] = list(scenario.assumptions)
-    return LeastLiquidity(scenario, target, keys, table)
+    return LeastLiquidity(scenario, target, keys, table, rivals, notes)
 
 
 least_liquidity = as_table(find_least_liquidity, "least_liquidity")

@@ -1,0 +1,164 @@
+"""The set of payments of most value that can settle together, by branch and bound.
+
+It works in whole numbers, so its proof holds for any mix of amounts. Each node of the search has
+some payments fixed in or out, and is bounded by letting the others be divisible.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netsim.arrays import Bools, Ints
+from netsim.compiled import compiled_with_arrays
+from netsim.settlement.divisible import hold_back
+from netsim.settlement.netting import Payments, Waiting
+
+OUT, IN, OPEN = 0, 1, 2
+NONE = -1
+
+
+class Problem(NamedTuple):
+    # By payment, the largest first.
+    amount: Ints
+    pair: Ints
+    # By pair of banks, in one direction.
+    sender: Ints
+    receiver: Ints
+    opposite: Ints
+    room: Ints
+    # By bank.
+    funds: Ints
+
+
+def best_subset(
+    waiting: Waiting, payments: Payments, known: Bools, most_nodes: int
+) -> tuple[Bools, bool]:
+    """A set at least as good as `known`, and whether the search proved it the best."""
+    order = np.argsort(-payments.entries["amount"], kind="stable")
+    best = known[order]
+    finished = _search(_problem(waiting, payments.pick(order)), best, most_nodes)
+    return best[np.argsort(order)], finished
+
+
+def _problem(waiting: Waiting, payments: Payments) -> Problem:
+    entries = payments.entries
+    banks, ends = np.unique([payments.sender, entries["receiver"]], return_inverse=True)
+    senders, receivers = ends.reshape(2, -1)
+    keys, first, pair = np.unique(
+        senders * len(banks) + receivers, return_index=True, return_inverse=True
+    )
+    sender, receiver = np.divmod(keys, len(banks))
+    reverse = receiver * len(banks) + sender
+    opposite = np.where(np.isin(reverse, keys), np.searchsorted(keys, reverse), NONE)
+    # In units of the amounts' common divisor, funds round down and the bound is tighter.
+    unit = max(1, np.gcd.reduce(entries["amount"]))
+    amount = entries["amount"] // unit
+    room = np.full(len(keys), amount.sum())
+    if len(waiting.room):
+        room = np.minimum(room, waiting.room[entries["link"][first]] // unit)
+    funds = np.minimum(waiting.funds[banks] // unit, amount.sum())
+    return Problem(amount, pair, sender, receiver, opposite, room, funds)
+
+
+@compiled_with_arrays
+def _search(problem: Problem, best: Bools, most_nodes: int) -> bool:
+    """Depth first. Improves `best` in place, and returns whether every node was looked at."""
+    amount, count = problem.amount, len(best)
+    record = 0
+    for payment in range(count):
+        if best[payment]:
+            record += amount[payment]
+    stack, depth = np.full((count + 1, count), OPEN, np.int64), 1
+    chosen = np.empty(count, np.bool_)
+    for _ in range(most_nodes):
+        if not depth:
+            return True
+        depth -= 1
+        state = stack[depth]
+        if not _fix_what_must_be(problem, state):
+            continue
+        bound, split = _relax(problem, state, chosen)
+        if bound <= record:
+            continue
+        if split == NONE:
+            record = bound
+            for payment in range(count):
+                best[payment] = chosen[payment]
+            continue
+        for payment in range(count):
+            stack[depth + 1, payment] = state[payment]
+            # Of payments that are alike, it is enough to try the first ones.
+            alike = (
+                problem.pair[payment] == problem.pair[split] and amount[payment] == amount[split]
+            )
+            if alike and state[payment] == OPEN:
+                state[payment] = OUT
+        stack[depth + 1, split] = IN
+        depth += 2
+    return depth == 0
+
+
+@compiled_with_arrays
+def _fix_what_must_be(problem: Problem, state: Ints) -> bool:
+    """Rule out what cannot be afforded, and rule in what is needed. False at a dead end."""
+    changed = True
+    while changed:
+        # The most that each bank and pair could have left.
+        funds, room = problem.funds.copy(), problem.room.copy()
+        for payment in range(len(state)):
+            pair, amount = problem.pair[payment], problem.amount[payment]
+            if state[payment] == IN:
+                funds[problem.sender[pair]] -= amount
+                room[pair] -= amount
+            if state[payment] != OUT:
+                funds[problem.receiver[pair]] += amount
+                if problem.opposite[pair] != NONE:
+                    room[problem.opposite[pair]] += amount
+        if funds.min() < 0 or room.min() < 0:
+            return False
+        changed = False
+        for payment in range(len(state)):
+            pair, amount = problem.pair[payment], problem.amount[payment]
+            if state[payment] != OPEN:
+                continue
+            back = problem.opposite[pair]
+            if amount > funds[problem.sender[pair]] or amount > room[pair]:
+                state[payment], changed = OUT, True
+            elif amount > funds[problem.receiver[pair]] or (back != NONE and amount > room[back]):
+                state[payment], changed = IN, True
+    return True
+
+
+@compiled_with_arrays
+def _relax(problem: Problem, state: Ints, chosen: Bools) -> tuple[int, int]:
+    """The node's bound, and a payment to branch on. With none, `chosen` reaches the bound."""
+    pairs, left, bound = len(problem.sender), problem.funds.copy(), 0
+    sent, divisible = np.zeros(pairs, np.int64), np.zeros(pairs, np.int64)
+    for payment in range(len(state)):
+        pair, amount = problem.pair[payment], problem.amount[payment]
+        if state[payment] != OUT:
+            left[problem.sender[pair]] -= amount
+            left[problem.receiver[pair]] += amount
+            sent[pair] += amount
+        if state[payment] == OPEN:
+            divisible[pair] += amount
+    held = np.empty(pairs, np.int64)
+    if not hold_back(problem.sender, problem.receiver, divisible, left, held):
+        return -1, NONE
+    for pair in range(pairs):
+        sent[pair] -= held[pair]
+        divisible[pair] -= held[pair]
+        bound += sent[pair]
+    for payment in range(len(state)):
+        pair, amount = problem.pair[payment], problem.amount[payment]
+        chosen[payment] = state[payment] == IN
+        if state[payment] == OPEN and amount <= divisible[pair]:
+            chosen[payment] = True
+            divisible[pair] -= amount
+    for payment in range(len(state)):
+        pair, back = problem.pair[payment], problem.opposite[problem.pair[payment]]
+        net = sent[pair] if back == NONE else sent[pair] - sent[back]
+        past_a_limit = net > problem.room[pair] or (back != NONE and -net > problem.room[back])
+        if state[payment] == OPEN and (divisible[pair] or past_a_limit):
+            return bound, payment
+    return bound, NONE

@@ -1,0 +1,73 @@
+"""Whether the days show that one contestant is ahead. Every finding that names one asks here."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from netsim import Estimate
+from netsim.arrays import Floats
+from scenarios.spec.scenario import Scenario
+from scenarios.wording import count, estimate
+
+# Sums of floats that differ by less than this share are the same.
+TIE = 1e-12
+
+
+class Lead(NamedTuple):
+    leaders: list[str]
+    """The one with the lowest mean, and those that equal it on every day."""
+    rivals: list[str]
+    """Those that the days cannot tell from the leaders."""
+    runner_up: str | None
+    gap: Estimate
+    """The runner-up less the leaders, paired day by day."""
+
+
+def lowest(by_day: Mapping[str, Floats], scenario: Scenario) -> Lead:
+    best, *others = sorted(by_day, key=lambda name: Estimate.of(by_day[name]).mean)
+    tied = [name for name in others if are_equal(by_day[name], by_day[best])]
+    gaps = {name: _gap(by_day[name], by_day[best]) for name in others if name not in tied}
+    rivals = [name for name, gap in gaps.items() if not differs_from_zero(gap, scenario)]
+    runner_up = next(iter(gaps), None)
+    return Lead([best, *tied], rivals, runner_up, gaps[runner_up] if runner_up else Estimate(0, 0))
+
+
+def highest(by_day: Mapping[str, Floats], scenario: Scenario) -> Lead:
+    return lowest({name: -values for name, values in by_day.items()}, scenario)
+
+
+def are_equal(one: Floats, other: Floats) -> bool:
+    return len(one) == len(other) and np.allclose(one, other, rtol=TIE, atol=0, equal_nan=True)
+
+
+def differs_from_zero(value: Estimate, scenario: Scenario) -> bool:
+    """Beyond its 95% interval. A single day has none, and is a fact only if it was not drawn."""
+    if np.isnan(value.ci95):
+        return bool(value.mean) and not scenario.is_random
+    return abs(value.mean) > value.ci95
+
+
+def cannot_tell(scenario: Scenario) -> str:
+    """The opening of a sentence."""
+    return (
+        "One day cannot tell"
+        if scenario.days == 1
+        else f"{count(scenario.days, 'day')} cannot tell"
+    )
+
+
+def _gap(one: Floats, other: Floats) -> Estimate:
+    if len(one) == len(other):
+        return Estimate.of(one - other)
+    first, second = Estimate.of(one), Estimate.of(other)  # Of different days, so not paired.
+    return Estimate(first.mean - second.mean, float(np.hypot(first.ci95, second.ci95)))
+
+
+def added_minutes(delay: Estimate, scenario: Scenario) -> str:
+    """What follows "adds"."""
+    if not delay.mean:
+        return "no delay"
+    if delay.ci95 >= abs(delay.mean):
+        return f"a delay that {count(scenario.days, 'day')} cannot tell from 0"
+    return f"{estimate(delay)} minutes of mean delay"
