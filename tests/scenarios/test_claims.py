@@ -145,13 +145,13 @@ def test_a_lead_is_claimed_only_once_the_days_show_it():
     close = "fluid,threshold:total_debt=5"
     for policies, days, opening in [
         ("rtgs,fluid", 1, "One day cannot tell"),
-        (close, 5, "5 days cannot tell"),
+        (close, 20, "20 days cannot tell"),
         (close, 500, "fluid is cheapest"),
     ]:
         result = scenarios.compare("paper-1", policies, days=days, set={"costs.setup": 8})
         assert result.finding.startswith(opening)
-    swept = scenarios.sweep("paper-1", {"costs.setup": [8]}, close, days=5).finding
-    assert swept.startswith("5 days cannot tell")
+    swept = scenarios.sweep("paper-1", {"costs.setup": [8]}, close, days=20).finding
+    assert swept.startswith("20 days cannot tell")
 
 
 def test_a_reference_never_wins():

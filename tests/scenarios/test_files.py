@@ -117,7 +117,7 @@ SHEET = [
 
 def test_a_workbook_reads_as_the_clean_file_from_the_sheet_that_fits(netsim):
     assert read(workbook("day.xlsx", Notes=[["Read me"]], March=SHEET)) == EXPECTED
-    assert "is cheapest" in netsim("compare day.xlsx --policies rtgs,end-of-day").stdout
+    assert "4 banks, 156 periods" in netsim("compare day.xlsx --policies rtgs,end-of-day").stdout
     with pytest.raises(InputError, match=r"'March' and 'April'.*read\.sheet"):
         read(workbook("two.xlsx", March=SHEET, April=SHEET))
     assert read("two.xlsx", sheet="April") == EXPECTED
