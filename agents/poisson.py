@@ -73,20 +73,24 @@ class _PoissonAgent:
         self._rates = options.payments / periods * levels(options.profile, periods)
 
     def __call__(self, desk: Desk) -> None:
-        rng, starts, sigma = desk.rng, desk.clock.starts, self._options.sigma
+        rng, starts = desk.rng, desk.clock.starts
         period = np.repeat(np.arange(len(self._rates)), rng.poisson(self._rates))
         times = np.sort(rng.integers(starts[period], starts[period + 1]))
-        edge = np.repeat(np.arange(len(self._shares)), rng.multinomial(len(times), self._shares))
+        senders, receivers, amounts = self._payments(rng, len(times))
+        desk.pay(receivers, amounts, sender=senders, at=times)
+
+    def draw_totals(self, rng: np.random.Generator) -> PeriodTotals:
+        period = np.repeat(np.arange(len(self._rates)), rng.poisson(self._rates))
+        shape = (len(self._rates), len(self._network))
+        return PeriodTotals.of(self._payments(rng, len(period)), period, shape)
+
+    def _payments(self, rng: np.random.Generator, count: int) -> Debts:
+        edge = np.repeat(np.arange(len(self._shares)), rng.multinomial(count, self._shares))
         rng.shuffle(edge)
-        shape = self._options.quantiles
-        relative = (
-            shape.draw(rng, len(edge))
-            if shape
-            else rng.lognormal(-(sigma**2) / 2, sigma, len(edge))
-        )
-        amounts = self._means[edge] * relative
+        sigma, shape = self._options.sigma, self._options.quantiles
+        relative = shape.draw(rng, count) if shape else rng.lognormal(-(sigma**2) / 2, sigma, count)
         network = self._network
-        desk.pay(network.receivers[edge], amounts, sender=network.senders[edge], at=times)
+        return Debts(network.senders[edge], network.receivers[edge], self._means[edge] * relative)
 
     def mean_flows(self) -> PeriodTotals:
         network, gross = self._network, self._rates * self._options.mean_amount

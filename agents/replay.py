@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -96,6 +97,25 @@ class _Resampler:
             count = desk.rng.poisson(len(day.times) / len(self._known))
             if count:
                 day.rows(np.sort(desk.rng.integers(len(day.times), size=count))).hand_over(desk)
+
+    def draw_totals(self, rng: np.random.Generator) -> PeriodTotals:
+        debits, credits, amounts = self._by_period_and_bank
+        picked = rng.integers(len(amounts) or 1, size=rng.poisson(len(amounts) / len(self._known)))
+        amounts, shape = amounts.take(picked), (self._clock.periods, self._banks)
+        owed = np.bincount(debits.take(picked), amounts, shape[0] * shape[1]).reshape(shape)
+        due = np.bincount(credits.take(picked), amounts, shape[0] * shape[1]).reshape(shape)
+        return PeriodTotals(np.subtract(owed, due, dtype=float), owed.sum(axis=1))
+
+    @cached_property
+    def _by_period_and_bank(self) -> Debts:
+        """All known payments, with a number for each bank in each period."""
+        parts = []
+        for day in self._known:
+            first = self._clock.period_of(day.times) * self._banks
+            parts.append(
+                (first + day.debts.senders, first + day.debts.receivers, day.debts.amounts)
+            )
+        return Debts._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def mean_flows(self) -> PeriodTotals:
         shape = (self._clock.periods, self._banks)

@@ -22,6 +22,7 @@ from netsim.model.streams import Stream
 from netsim.model.system import Debts, Flow, Outcomes, PeriodTotals, System
 from netsim.options import OneOrMore, Options
 from netsim.settlement.own_rule import Queue
+from netsim.waiting import in_steps
 
 __all__ = [
     "Agent",
@@ -57,6 +58,7 @@ __all__ = [
     "State",
     "Stream",
     "System",
+    "in_steps",
     "simulate",
     "suggestion",
     "vectorized",

@@ -1,34 +1,123 @@
-"""Hot loops, compiled by Numba on first use and cached. Importing this module takes a while."""
+"""Hot loops, which Numba compiles once a process has enough work to repay that.
+
+Loading Numba and its cache takes most of a second, and compiling takes several. So a toy day runs
+the very same functions as plain Python.
+"""
 
 import hashlib
 import logging
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
+from time import perf_counter
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+from netsim.waiting import stage
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# What plain Python may take in all. Only the speed depends on it, and no result.
+SECONDS_UNCOMPILED = 0.3
+SECONDS_A_STEP = 1e-4
+
+_parts: dict[Callable[..., Any], dict[str, Any]] = {}
+_seconds_spent = 0.0
+
+
+def expect(steps: float) -> None:
+    """Say that about this many payments, or like steps, are coming, so that no call is slow."""
+    global _seconds_spent
+    if steps * SECONDS_A_STEP > SECONDS_UNCOMPILED:
+        _seconds_spent = float("inf")
+
 
 def compiled(function: Function) -> Function:
-    """For a loop that makes no array. With no reference counts, calls are much faster."""
-    return _jit(function, _nrt=False)
+    """For a loop that Python calls, and that makes no array. It then counts no references."""
+    return _entry(function, _nrt=False)
 
 
 def compiled_with_arrays(function: Function) -> Function:
-    return _jit(function)
+    return _entry(function)
 
 
-def _jit(function: Function, **options: Any) -> Function:
+def part(function: Function) -> Function:
+    """For a function that only those loops call, and that makes no array."""
+    _parts[function] = {"_nrt": False}
+    return function
+
+
+def part_with_arrays(function: Function) -> Function:
+    _parts[function] = {"_nrt": True}
+    return function
+
+
+def _entry(function: Function, **options: Any) -> Function:
+    machine_code: Any = None
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        global _seconds_spent
+        nonlocal machine_code
+        if _seconds_spent < SECONDS_UNCOMPILED:
+            began = perf_counter()
+            result = function(*arguments)
+            _seconds_spent += perf_counter() - began
+            return result
+        if machine_code is None:
+            machine_code = _compile(function, options, arguments)
+        return machine_code(*arguments)
+
+    return cast(Function, run)
+
+
+def _compile(function: Any, options: dict[str, Any], arguments: tuple[Any, ...]) -> Any:
+    import numba
+    from numba.core import event
+
+    for each in list(_parts):
+        _register(each)
     # Numba names its cache after the function, and watches only the function's own file.
-    function.__qualname__ += f"_{_sources_digest()}"
+    function.__qualname__ = f"{function.__name__}_{_sources_digest()}"
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        machine_code = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(Function, numba.njit(**options)(function))
+        machine_code = numba.njit(**options)(function)
+
+    class Counter(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            _announce()
+
+        def on_end(self, ended: Any) -> None:
+            if ended.data["dispatcher"].py_func in parts:
+                compiling.reach(min(compiling.done + 1, len(parts)))
+
+    parts = _parts_of(function)
+    with (
+        stage("Compiling the settlement loops", len(parts) + 1) as compiling,
+        event.install_listener("numba:compile", Counter()),
+    ):
+        machine_code.compile(tuple(map(numba.typeof, arguments)))
+    return machine_code
+
+
+@cache
+def _register(function: Any) -> None:
+    from numba.extending import register_jitable
+
+    register_jitable(**_parts[function])(function)
+
+
+def _parts_of(function: Any) -> set[Any]:
+    named = [function.__globals__.get(name) for name in function.__code__.co_names]
+    called = {each for each in _parts if any(each is other for other in named)}
+    return called.union(*map(_parts_of, called))
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("netsim").warning(
+        "Compiling the settlement loops. This takes about ten seconds, and is then cached."
+    )
 
 
 @cache
@@ -39,20 +128,3 @@ def _sources_digest() -> str:
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("netsim."):
-            self.said = True
-            logging.getLogger("netsim").warning(
-                "Compiling the settlement loops. This takes some seconds, and is then cached."
-            )
-
-    def on_end(self, ended: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Announcer())

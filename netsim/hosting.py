@@ -5,7 +5,7 @@ else. Unlike the public names, these may change from one release to the next.
 """
 
 from netsim.engine.many_days import Arrivals, simulate_many, suits_arrays
-from netsim.engine.processes import rehearse
+from netsim.engine.rehearsal import Rehearsal
 from netsim.errors import is_the_users, plugin_error
 from netsim.model.liquidity import NETTING_RULES
 from netsim.model.network import MAX_BANKS
@@ -15,6 +15,7 @@ from netsim.options import ClockTime
 from netsim.settlement.bounds import liquidity_bounds
 from netsim.settlement.obligations import Obligations
 from netsim.shocks.kinds import SHOCK_KINDS
+from netsim.waiting import Stage, stage, watching
 
 __all__ = [  # noqa: RUF022 (grouped by purpose)
     # Building a system from a scenario's keys.
@@ -28,11 +29,15 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     # Looking at a day's payments with no policy at work.
     "Obligations",
     "liquidity_bounds",
-    "rehearse",
+    "Rehearsal",
     # Running many days at once.
     "Arrivals",
     "simulate_many",
     "suits_arrays",
+    # Showing what a wait is for.
+    "Stage",
+    "stage",
+    "watching",
     # Reporting a fault in a user's code.
     "is_the_users",
     "plugin_error",

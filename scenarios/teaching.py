@@ -3,6 +3,8 @@
 import logging
 import shutil
 import socket
+import subprocess
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -38,9 +40,16 @@ def learn(port: int | None = None, *, copy: str | Path | None = None, browser: b
     with _listening(port) as listener:
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
         logging.getLogger("netsim").warning("The lessons are at %s. Stop with Ctrl-C.", address)
+        threading.Thread(target=_compile_while_they_read, daemon=True).start()
         if browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         uvicorn.Server(uvicorn.Config(apps.build(), log_level="warning")).run([listener])
+
+
+def _compile_while_they_read() -> None:
+    """The last lesson needs the compiled loops. Another process leaves this one free to serve."""
+    run = "import scenarios; scenarios.run('tiered', 'plain-rtgs', days=3, detail=False)"
+    subprocess.run([sys.executable, "-c", run], capture_output=True, check=False)
 
 
 def _listening(port: int | None) -> socket.socket:

@@ -4,7 +4,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
+from netsim import compiled
 from scenarios.cli import app
+
+# Tests run the compiled loops whatever their order, but for those that ask for plain Python.
+compiled.expect(1e9)
 
 settings.register_profile(
     "seeded",

@@ -1,20 +1,24 @@
 """The clearer: the paper's loop, in the paper's order."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
 
-from netsim.arrays import Floats, Ints, net_debt, read_only
+from netsim.arrays import Ints, read_only
 from netsim.engine.day import Day
+from netsim.engine.observed import ObservedState
 from netsim.errors import InputError, plugin_error
 from netsim.measures.records import PeriodRecord
 from netsim.model.policy import ClearTo, Policy, State
 from netsim.model.system import MinorDebts
-from netsim.settlement.ledger import Settled
+from netsim.settlement.ledger import NOTHING, OWED, WAITING, Settled
 from netsim.settlement.partial import allowed_positions
+
+Observer = Callable[[PeriodRecord], None]
 
 
 class Order(NamedTuple):
@@ -25,54 +29,49 @@ class Order(NamedTuple):
     """The net positions to leave standing, in minor units."""
 
 
-class Clearing(NamedTuple):
+_YES_OR_NO = (bool, np.bool_)
+WAIT, CLEAR_ALL = Order(clears=False), Order(clears=True)
+
+
+@dataclass(slots=True)
+class Clearing:
     """What an order settled, and what it left."""
 
     settled: Settled
-    debt: int
-    backlog: Floats
-    queue_lengths: Ints
+    totals: Ints
+    """The ledger's. Debt that a bank has yet to submit counts as owed."""
     debts: Callable[[], MinorDebts]
 
 
 class Clearer:
-    def __init__(self, day: Day, policy: Policy) -> None:
-        self._day, self._policy = day, policy
+    def __init__(self, day: Day, policy: Policy, observers: Sequence[Observer]) -> None:
+        self._day, self._policy, self._observers = day, policy, observers
         self._ledger, self._system = day.ledger, day.system
         self._scale = day.system.money.scale
         self._last_clearing = 0
+        cap = day.system.costs.net_debt_cap
+        self._cap = math.inf if cap is None else round(cap * self._scale)
 
-    def run(self, record: Callable[[PeriodRecord], None]) -> Generator[simpy.Event, Any, None]:
+    def run(self) -> Generator[simpy.Event, Any, None]:
         day = self._day
         day.open()
         for period in range(self._system.clock.periods):
             state = self._observe(period)
             order = self._decide(state)
             clearing = self._clear(order, period)
-            yield from day.let_pass(period)
-            record(self._account(state, clearing))
+            yield day.end_of(period)
+            day.book_period(period)
+            self._record(state, clearing)
         day.close()
 
     def _observe(self, period: int) -> State:
-        ledger, scale = self._ledger, self._scale
-        positions = ledger.net_positions
-        return State(
-            period=period,
-            periods_left=self._system.clock.periods - period,
-            periods_since_clearing=period - self._last_clearing,
-            total_debt=int(ledger.owed.sum()) / scale,
-            net_debt=int(net_debt(positions)) / scale,
-            net_positions=read_only(positions / scale),
-            backlog=read_only(ledger.owed / scale),
-            cap_left=self._cap_left() / scale,
-            _balances=ledger.balances_now(),
-            _system=self._system,
-            _debts=ledger.debts_now(),
-        )
+        self._snapshot = snapshot = self._ledger.snapshot()
+        cap_left = (self._cap - self._ledger.net_funds) / self._scale
+        return ObservedState.of(self._system, snapshot, period, self._last_clearing, cap_left)
 
     def _decide(self, state: State) -> Order:
         if self._day.clearer_is_down:
-            return Order(clears=False)
+            return WAIT
         try:
             return self._checked(self._policy(state))
         except (Exception, SystemExit) as error:
@@ -80,33 +79,35 @@ class Clearer:
             raise plugin_error(where, error) from error
 
     def _checked(self, decision: Any) -> Order:
-        if isinstance(decision, bool | np.bool_):
-            return Order(clears=bool(decision))
+        if isinstance(decision, _YES_OR_NO):
+            return CLEAR_ALL if decision else WAIT
         if not isinstance(decision, ClearTo):
             raise InputError(
                 f"it answered {decision!r:.60}. Return False to wait, True to clear all, "
                 "or ClearTo(net_positions)."
             )
         if not decision.where:
-            return Order(clears=False)
+            return WAIT
         network, money = self._system.network, self._system.money
         keep = allowed_positions(decision.net_positions, self._ledger.net_positions, network, money)
         return Order(clears=True, keep=keep)
 
     def _clear(self, order: Order, period: int) -> Clearing:
-        ledger, settled = self._ledger, Settled(0, 0)
+        ledger, settled, left = self._ledger, NOTHING, self._snapshot
         if order.clears:
-            settled = ledger.clear(self._day.now, order.keep, self._cap_left())
+            settled = ledger.clear(self._day.now, order.keep, self._cap - ledger.net_funds)
+        if settled.value or order.keep is not None:
+            left = ledger.snapshot()
         if settled.value:
             self._last_clearing = period
-        owed = self._day.owed(period)
-        return Clearing(
-            settled=settled,
-            debt=int(owed.sum()),
-            backlog=read_only(owed / self._scale),
-            queue_lengths=read_only(ledger.waiting.copy()),
-            debts=ledger.debts_now(),
-        )
+        return Clearing(settled, self._day.with_what_is_held(left.totals, period), left.debts)
+
+    def _record(self, state: State, clearing: Clearing) -> None:
+        self._day.log.add(clearing.settled, clearing.totals)
+        if self._observers:
+            record = self._account(state, clearing)
+            for observe in self._observers:
+                observe(record)
 
     def _account(self, state: State, clearing: Clearing) -> PeriodRecord:
         costs, scale, settled = self._system.costs, self._scale, clearing.settled
@@ -114,25 +115,18 @@ class Clearer:
         coordination = costs.coordination_cost(settled.net_funds / scale)
         if len(funds):
             coordination += float(costs.coordination_cost(funds / scale).sum())
-        cleared = settled.value > 0
+        cleared, debt = settled.value > 0, int(clearing.totals[OWED].sum()) / scale
         return PeriodRecord(
             state=state,
             cleared=cleared,
             settled_value=settled.value / scale,
             net_funds=settled.net_funds / scale,
-            debt=clearing.debt / scale,
-            backlog=clearing.backlog,
-            queue_lengths=clearing.queue_lengths,
+            debt=debt,
+            backlog=read_only(clearing.totals[OWED] / scale),
+            queue_lengths=read_only(clearing.totals[WAITING]),
             settled_on_arrival=on_arrival / scale,
             setup_cost=costs.setup if cleared else 0.0,
             coordination_cost=coordination,
-            liquidity_cost=costs.liquidity_cost(clearing.debt / scale),
+            liquidity_cost=costs.liquidity_cost(debt),
             _debts_left=clearing.debts,
         )
-
-    def _cap_left(self) -> float:
-        """In minor units."""
-        cap = self._system.costs.net_debt_cap
-        if cap is None:
-            return math.inf
-        return round(cap * self._scale) - self._ledger.net_funds

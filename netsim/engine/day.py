@@ -1,108 +1,105 @@
 """What the processes of one simulated day share."""
 
-from collections.abc import Generator
-from typing import Any
+import bisect
 
 import numpy as np
 import simpy
 from simpy.events import NORMAL, URGENT, EventPriority
 
-from netsim.arrays import Floats, Indices, Ints
+from netsim.arrays import Ints
+from netsim.engine.inbox import Inbox
 from netsim.errors import InputError
+from netsim.measures.course import CourseLog
 from netsim.measures.records import Closing
 from netsim.model.system import System
-from netsim.settlement.ledger import Ledger
-from netsim.settlement.obligations import Intake, Obligations, Timeline
-from netsim.settlement.unlimited import UnlimitedLedger
+from netsim.settlement.ledger import OWED, Ledger
+from netsim.settlement.obligations import Obligations
 from netsim.shocks.events import Events
-from netsim.shocks.submission import Submission
 from netsim.times import NEVER
 
 
 class Day:
-    def __init__(self, system: System, number: int, ledger: Ledger | None = None) -> None:
-        self.system = system
-        self.number = number
+    def __init__(self, system: System, number: int, ledger: Ledger) -> None:
+        self.system, self.number, self.ledger = system, number, ledger
+        self.date = _date(system, number)
         self.env = simpy.Environment(system.clock.open)
-        self.intake, self.inbox = Intake(system.money, system.settlement), Timeline()
-        self.ledger = ledger or UnlimitedLedger(len(system.network))
-        self.submission: Submission | None = None
-        if system.shocks or system.behaviours:
-            self.submission = Submission(system, self.inbox)
-        self.events = Events(system, self.ledger) if system.shocks else None
+        self.inbox, self.log = Inbox(system), CourseLog(len(system.network))
+        self.events = Events(system, ledger) if system.shocks else None
+        self.agents_at_work = 0
         self.agents_reacted = False
-        self._debts_at_close = self.ledger.debts_now()
-        if len((opening := system.opening_debts).amounts):
-            times = np.full(len(opening.amounts), system.clock.open)
-            self.ledger.book(self.intake.batch(times, *opening))
+        self.steps = 0
+        """How often an agent paid or slept, which tells what the day costs to draw."""
+        # Behaviours and defaults decide during the day what reaches the ledger.
+        self._may_load_ahead = not (system.behaviours or (self.events and self.events.has_defaults))
+        self._is_loaded = False
+        self._starts: list[int] = system.clock.starts.tolist()
+        self._ends = [*self._starts[1:-1], system.clock.close + 1]
+        ledger.book(self.inbox.opening)
 
     @property
     def now(self) -> int:
         return int(self.env.now)
 
     @property
-    def date(self) -> str:
-        """The recorded date, or else the day's number counted from 1."""
-        dates = self.system.dates
-        if dates and self.number >= len(dates):
-            raise InputError(f"there are {len(dates)} recorded days, and no day {self.number + 1}.")
-        return dates[self.number] if dates else str(self.number + 1)
+    def period(self) -> int:
+        return bisect.bisect(self._starts, self.now, hi=len(self._starts) - 1) - 1
 
-    def hand_over(
-        self,
-        rank: int,
-        time: Ints,
-        sender: Indices,
-        receiver: Indices,
-        amount: Floats,
-        **details: Any,
-    ) -> None:
-        """`rank` is the place of the flow, which breaks ties in time."""
-        if self.submission:
-            amount = self.submission.surged(time, sender, amount)
-        batch = self.intake.batch(time, sender, receiver, amount, **details)
-        if self.submission:
-            self.submission.admit(rank, batch)
-        else:
-            self.inbox.add(rank, batch)
+    def show_to_an_agent(self) -> Ledger:
+        self.agents_reacted = True
+        self.book_until(self.now)
+        return self.ledger
 
     def book_until(self, tick: int) -> None:
         """Bring the ledger up to the instant before `tick`, or to the close itself.
 
         Shocks come first at their instant, so those at `tick` happen too.
         """
-        self.ledger.reserve(self.intake.rows)
-        events = self.events
-        if events is None:
-            self.ledger.book(self.inbox.take(tick))
+        while self.events and self.events.ticks and self.events.ticks[0] <= tick:
+            now = self.events.ticks.pop(0)
+            self._book(now)
+            self.events.happen(now)
+        self._book(tick)
+
+    def _book(self, before: int) -> None:
+        if not self._is_loaded:
+            self._load(before)
+        self.ledger.arrive(before)
+
+    def _load(self, before: int) -> None:
+        if self._may_load_ahead and not self.agents_at_work:  # The rest of the day is known.
+            self._is_loaded = True
+            self.ledger.load(self.inbox.take(self.system.clock.close + 1))
             return
-        while events.ticks and events.ticks[0] <= tick:
-            now = events.ticks.pop(0)
-            self.ledger.book(events.defaults.without_the_failed(self.inbox.take(now)))
-            events.happen(now)
-        self.ledger.book(events.defaults.without_the_failed(self.inbox.take(tick)))
+        new = self.inbox.take(before)
+        if self.events:
+            new = self.events.defaults.without_the_failed(new)
+        self.ledger.reserve(self.inbox.intake.rows)
+        self.ledger.load(new)
 
     @property
     def clearer_is_down(self) -> bool:
         return self.events is not None and self.events.clearer_is_down
 
-    def owed(self, period: int) -> Ints:
-        """By bank, at the period's start. Debt that a bank has yet to submit counts too."""
-        if self.submission:
-            return self.ledger.owed + self.submission.held(period)
-        return self.ledger.owed
+    def with_what_is_held(self, totals: Ints, period: int) -> Ints:
+        """The ledger's totals, with what the banks owe and have yet to submit."""
+        if self.inbox.submission:
+            totals = totals.copy()
+            totals[OWED] += self.inbox.submission.held(period)
+        return totals
 
     def open(self) -> None:
         """Shocks that start with the day come before its first decision."""
         self.book_until(self.system.clock.open)
 
-    def let_pass(self, period: int) -> Generator[simpy.Event, Any, None]:
-        """The agents act, and the period's payments reach the ledger."""
-        clock = self.system.clock
-        yield self.first_at(int(clock.starts[period + 1]))
-        self.book_until(clock.end_of(period))
+    def end_of(self, period: int) -> simpy.Event:
+        """Until this event, the agents act."""
+        return self.first_at(self._starts[period + 1])
+
+    def book_period(self, period: int) -> None:
+        self.book_until(self._ends[period])
 
     def close(self) -> None:
+        self._course = self.log.course(self.ledger.funds_moved_on_arrival())
         self._debts_at_close = self.ledger.debts_now()
         if self.events:
             self.events.happen(self.system.clock.close)
@@ -120,7 +117,8 @@ class Day:
             self.date,
             self.system,
             self.ledger,
-            self.intake,
+            self.inbox.intake,
+            self._course,
             self._debts_at_close,
             failed_in_round,
             rejected,
@@ -129,16 +127,23 @@ class Day:
 
     def first_at(self, tick: int) -> simpy.Event:
         """An event that comes ahead of every agent that wakes at the same instant."""
-        return _Timeout(self.env, tick - self.now, URGENT)
+        return _Timeout(self.env, tick - self.env.now, URGENT)
 
     def last_at(self, tick: int) -> simpy.Event:
         return _Timeout(self.env, tick - self.now, EventPriority(NORMAL + 1))
 
 
+def _date(system: System, number: int) -> str:
+    """The recorded date, or else the day's number counted from 1."""
+    dates = system.dates
+    if dates and number >= len(dates):
+        raise InputError(f"there are {len(dates)} recorded days, and no day {number + 1}.")
+    return dates[number] if dates else str(number + 1)
+
+
 class _Timeout(simpy.Event):
     """SimPy orders events by time, then priority, but its own Timeout takes no priority."""
 
-    def __init__(self, env: simpy.Environment, delay: int, priority: EventPriority) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
+    def __init__(self, env: simpy.Environment, delay: float, priority: EventPriority) -> None:
+        self.env, self.callbacks, self._ok, self._value = env, [], True, None  # As Timeout does.
         env.schedule(self, priority, delay)

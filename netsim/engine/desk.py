@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.engine.day import Day
 from netsim.errors import InputError, plugin_error
+from netsim.model.money import MAX_AMOUNT
 from netsim.model.streams import Stream
 from netsim.model.system import Flow
-from netsim.settlement.ledger import Ledger
 from netsim.times import SECOND, format_time, parse_duration
+
+_NUMBERS = (float, int, np.floating, np.integer)
 
 
 class Desk:
@@ -28,6 +30,7 @@ class Desk:
         self.day = day.number
         self.stream = flow.stream(days)
         self._day, self._rank, self._flow = day, rank, flow
+        self._largest = MAX_AMOUNT / day.system.money.scale
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -40,7 +43,7 @@ class Desk:
 
     @property
     def period(self) -> int:
-        return int(self.clock.period_of(self.now))
+        return self._day.period
 
     @property
     def bank(self) -> str:
@@ -51,14 +54,14 @@ class Desk:
             )
         return self._flow.bank
 
-    @property
+    @cached_property
     def counterparties(self) -> tuple[str, ...]:
         return self.network.counterparties(self.bank)
 
     @property
     def net_positions(self) -> Floats:
         """Owed minus due, for every bank in the order of `network.banks`."""
-        return self._ledger().net_positions / self._day.system.money.scale
+        return self._day.show_to_an_agent().net_positions / self._day.system.money.scale
 
     @property
     def net_position(self) -> float:
@@ -68,14 +71,9 @@ class Desk:
     def balance(self) -> float:
         """Of its bank, less what is frozen. Infinite where funds are unlimited."""
         balances = self._day.system.money.balances(
-            self._ledger().usable_balances(), len(self.network)
+            self._day.show_to_an_agent().usable_balances(), len(self.network)
         )
         return float(balances[self.network.number(self.bank)])
-
-    def _ledger(self) -> Ledger:
-        self._day.agents_reacted = True
-        self._day.book_until(self.now)
-        return self._day.ledger
 
     def next_period(self) -> simpy.Event:
         """Yield this to sleep until just after the next period's decision."""
@@ -106,6 +104,10 @@ class Desk:
         Banks go by name or by number. `at` is a time such as "09:30", or ticks; now by default.
         So is `deadline`, after which it counts as late. A lower `priority` goes first.
         """
+        self._day.steps += 1
+        is_plain = at is None and ids is None and priority is None and deadline is None
+        if is_plain and self._paid_at_once(sender, receiver, amount):
+            return
         given = (
             self._ticks(at),
             self.network.numbers(self.bank if sender is None else sender),
@@ -123,7 +125,18 @@ class Desk:
         if deadline is not None:
             deadline = np.broadcast_to(self._ticks(deadline), shape).flatten()
         details = {"ids": ids, "priority": priority, "deadline": deadline}
-        self._day.hand_over(self._rank, time, senders, receivers, amounts, **details)
+        self._day.inbox.hand_over(self._rank, time, senders, receivers, amounts, **details)
+
+    def _paid_at_once(self, sender: Any, receiver: Any, amount: Any) -> bool:
+        """The quick way for one obligation. Whatever is not plainly right goes the long way."""
+        if not (isinstance(amount, _NUMBERS) and 0 <= amount <= self._largest):
+            return False
+        own = self._flow.bank
+        edge = self.network.edge(own if sender is None else sender, receiver)
+        if edge is None or (own is not None and sender not in (None, own)):
+            return False
+        self._day.inbox.singles.append((self._rank, self.now, *edge, float(amount)))
+        return True
 
     def _ticks(self, at: ArrayLike | None) -> Ints:
         times = np.asarray(self.now if at is None else at)
@@ -167,6 +180,14 @@ def agent_process(day: Day, rank: int, days: Stream) -> Generator[simpy.Event, A
         for event in steps or ():
             if not isinstance(event, simpy.Event):
                 raise InputError("an agent must yield desk.next_period() or desk.wait(...).")
+            day.steps += 1
             yield event
+        day.agents_at_work -= 1
     except (Exception, SystemExit) as error:
         raise plugin_error(f"{flow} on day {day.date}", error) from error
+
+
+def start_agents(day: Day, days: Stream) -> None:
+    for rank in range(len(day.system.flows)):
+        day.agents_at_work += 1
+        day.env.process(agent_process(day, rank, days))

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from netsim.arrays import read_only
-from netsim.engine.totals import Drawn, draw_totals, per_period_agents
+from netsim.engine.totals import Drawn, draw_alike, draw_totals, per_period_agents
 from netsim.model.streams import Stream
 from netsim.model.system import Flow, KnowsMeans, Outcomes, PeriodTotals, Recorded, System
+from netsim.waiting import in_steps
 
 DAYS_TO_ESTIMATE_MEANS = 200
 MOST_OUTCOMES = 10_000
+OBLIGATIONS_A_STEP = 50
 
 
 class Forecast:
@@ -72,7 +74,18 @@ class Forecast:
     @cached_property
     def obligations_per_day(self) -> int:
         """In one drawn day, which tells what drawing will cost."""
-        return self._draw(self.system, range(1), "size").obligations
+        return self._one_day.obligations
+
+    @property
+    def work_per_day(self) -> int:
+        """What drawing a day costs, counted in obligations. An agent's step costs as many do."""
+        return max(1, self._one_day.obligations + OBLIGATIONS_A_STEP * self._one_day.steps)
+
+    @cached_property
+    def _one_day(self) -> Drawn:
+        drawn = draw_totals(self.system, self.stream.child("size"), range(1))
+        self.agents_react |= drawn.agents_reacted
+        return drawn
 
     @property
     def independent_periods(self) -> bool:
@@ -120,13 +133,13 @@ class Forecast:
     def _estimate_means(self, flows: Sequence[Flow]) -> PeriodTotals:
         net, gross = np.zeros((self.clock.periods, len(self.network))), np.zeros(self.clock.periods)
         system, days = replace(self.system, flows=flows), DAYS_TO_ESTIMATE_MEANS
-        for day in range(days if flows else 0):
+        for day in in_steps(range(days if flows else 0), "Estimating the mean flows"):
             drawn = self._draw(system, range(day, day + 1), "means").totals
             net += drawn.net[0] / days
             gross += drawn.gross[0] / days
         return PeriodTotals(net, gross)
 
     def _draw(self, system: System, days: range, purpose: str) -> Drawn:
-        drawn = draw_totals(system, self.stream.child(purpose), days)
+        drawn = draw_alike(system, self.stream.child(purpose), days)
         self.agents_react |= drawn.agents_reacted
         return drawn

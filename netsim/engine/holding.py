@@ -66,6 +66,7 @@ class Holding:
         self._submit(np.ones(len(self._held.time), dtype=bool), clock.close)
 
     def _take_until(self, tick: int) -> None:
+        self._day.inbox.gather()
         self._held = Obligations.merge([self._held, self._submission.at_the_banks.take(tick)])
 
     def _catch_up(self) -> None:

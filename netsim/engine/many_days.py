@@ -14,7 +14,7 @@ from netsim.engine.reference import KnownDay
 from netsim.engine.totals import per_period_agents, totals_by_bank
 from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN
-from netsim.measures.records import PeriodRecord
+from netsim.measures.course import Course
 from netsim.model.policy import ClearTo, Policy, State
 from netsim.model.streams import Stream
 from netsim.model.system import System
@@ -60,6 +60,7 @@ class _Closed(NamedTuple):
     """As much of `ClosedDay` as the built-in collectors read."""
 
     system: System
+    course: Course
     submitted: Ints
     peak_net_debit: Ints
     unsettled: int = 0
@@ -74,7 +75,7 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
     last_clearing = np.zeros(net.shape[1], np.int64)
     cap = np.inf if costs.net_debt_cap is None else round(costs.net_debt_cap * scale)
     cap_left = np.full(net.shape[1], float(cap))
-    collectors: list[Any] = [kind() for kind in BUILT_IN]
+    by_period, backlog = [], np.zeros(net.shape)
     for period in range(periods):
         debt, owing = owed.sum(axis=0), np.abs(net).sum(axis=0) // 2
         seen: dict[str, Any] = {
@@ -90,7 +91,7 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
         )
         clears, keep = _decide(policy, state, system, net, cap_left)
         funds = owing * clears
-        left, backlog = debt, state.backlog
+        left = debt
         if clears.any():
             waits = (~clears).astype(np.int64)
             outflow += net
@@ -103,34 +104,23 @@ def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDay
                 funds[day] -= net_debt(kept)
             np.maximum(peak, outflow, out=peak)
             cap_left -= funds
-            left, backlog = owed.sum(axis=0), (owed / scale).T
+            left = owed.sum(axis=0)
         cleared = left < debt
         last_clearing[cleared] = period
-        moved, waiting = funds / scale, left / scale
-        record = PeriodRecord(
-            state=state,
-            cleared=cleared,
-            settled_value=(debt - left) / scale,
-            net_funds=moved,
-            debt=waiting,
-            backlog=backlog,
-            queue_lengths=np.empty(0, np.int64),
-            settled_on_arrival=0,
-            setup_cost=costs.setup * cleared,
-            coordination_cost=costs.coordination_cost(moved),
-            liquidity_cost=costs.liquidity_cost(waiting),
-            _debts_left=_no_debts,
-        )
-        for collector in collectors:
-            collector.observe(record)
+        by_period.append((cleared, funds, left))
+        backlog += owed
         owed += arrivals.owed[period + 1]
         net += arrivals.net[period + 1]
 
-    closed = _Closed(system, arrivals.owed.sum(axis=(0, 1)), np.maximum(peak, outflow + net).T)
+    cleared, funds, debts = map(np.array, zip(*by_period, strict=True))
+    course = Course(cleared, funds, debts, backlog)
+    closed: Any = _Closed(
+        system, course, arrivals.owed.sum(axis=(0, 1)), np.maximum(peak, outflow + net).T
+    )
     found = ManyDays([], {}, {})
     if arrivals.rounding_matters:
         found.warnings.append(rounding_warning(system.money))
-    for collector in collectors:
+    for collector in (kind() for kind in BUILT_IN):
         found.measures.update(
             {n: v + np.zeros(len(cap_left)) for n, v in collector.measures(closed).items()}
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from netsim.engine.processes import rehearse
+from netsim.engine.rehearsal import Rehearsal
 from netsim.engine.simulate import simulate
 from netsim.engine.totals import draw_totals
 from netsim.measures.collectors import Collector
@@ -40,7 +40,7 @@ class KnownDay:
     @property
     def agents_react(self) -> bool:
         """If so, the day's payments depend on the policy, and cannot be known beforehand."""
-        return rehearse(self.system, Stream.judged(self.seed), self.number).agents_reacted
+        return Rehearsal(self.system, Stream.judged(self.seed), self.number).agents_reacted
 
     @property
     def frictions(self) -> list[str]:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
-from netsim.arrays import sum_by
-from netsim.engine.clearer import Clearer
+from netsim.engine.clearer import Clearer, Observer
 from netsim.engine.day import Day
-from netsim.engine.processes import rehearse, run_day
+from netsim.engine.desk import start_agents
+from netsim.engine.holding import Holding
+from netsim.engine.rehearsal import Rehearsal
 from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN, Collector
 from netsim.measures.indicators import IndicatorCollector
@@ -19,9 +21,10 @@ from netsim.measures.records import ClosedDay, DayResult, PeriodRecord
 from netsim.model.policy import Policy
 from netsim.model.streams import Stream
 from netsim.model.system import System
-from netsim.settlement.bounds import liquidity_bounds
+from netsim.settlement.funded import FundedLedger
 from netsim.settlement.ledger import Ledger
 from netsim.settlement.obligations import rounding_warning
+from netsim.settlement.unlimited import UnlimitedLedger
 from netsim.shocks.impact import DefaultCollector
 from netsim.shocks.kinds import Default
 
@@ -38,16 +41,13 @@ def simulate(
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
     watching = [_made(kind) for kind in (*_built_in_collectors(system, detail), *collectors)]
 
-    def show_collectors(record: PeriodRecord) -> None:
-        for collector in watching:
-            try:
-                collector.observe(record)
-            except (Exception, SystemExit) as error:
-                raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
-
-    today = Day(system, day, _ledger(system, Stream.judged(seed), day))
+    observers = [
+        partial(_observe, collector)
+        for collector in watching
+        if type(collector).observe is not Collector.observe
+    ]
+    today = _run(system, policy, Stream.judged(seed), day, observers)
     date = today.date
-    run_day(today, Clearer(today, policy).run(show_collectors), Stream.judged(seed))
 
     closed, result = (
         ClosedDay(today.closing()),
@@ -60,7 +60,7 @@ def simulate(
                 result.tables.update(collector.tables(closed))
         except (Exception, SystemExit) as error:
             raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
-    if today.intake.rounding_matters:
+    if today.inbox.intake.rounding_matters:
         result.warnings.append(rounding_warning(system.money))
     return result
 
@@ -76,23 +76,49 @@ def _built_in_collectors(system: System, detail: bool) -> list[Callable[[], Coll
     return kinds
 
 
-def _ledger(system: System, days: Stream, day: int) -> Ledger | None:
+def _run(
+    system: System, policy: Policy, days: Stream, number: int, observers: Sequence[Observer]
+) -> Day:
+    """Run the clearer and every agent, until the clearer has closed the day."""
+    rehearsal = None
+    if system.liquidity and system.liquidity.level is not None:
+        rehearsal = Rehearsal(system, days, number)
+    day = Day(system, number, _ledger(system, rehearsal))
+    clearer = day.env.process(Clearer(day, policy, observers).run())
+    if not (rehearsal and rehearsal.stands_in_for_the_agents(day)):
+        start_agents(day, days)
+    if day.inbox.submission and system.behaviours:
+        day.env.process(Holding(day, day.inbox.submission).run())
+    # `env.run` would go on to wake the agents whose sleep ends at the close itself.
+    step = day.env.step
+    while clearer.is_alive:
+        step()
+    if not clearer.ok:
+        raise cast(BaseException, clearer.value)
+    return day
+
+
+def _ledger(system: System, rehearsal: Rehearsal | None) -> Ledger:
     if system.is_the_papers:
-        return None
-
-    from netsim.settlement.funded import FundedLedger  # Importing Numba takes a while.
-
+        return UnlimitedLedger(len(system.network))
     if (liquidity := system.liquidity) is None:
         return FundedLedger(system, None)
-    if liquidity.level is None:
+    if liquidity.level is None or rehearsal is None:
         return FundedLedger(system, system.money.to_minor(liquidity.balances))
-    booked = rehearse(system, days, day).obligations
-    lower, upper = liquidity_bounds(booked, len(system.network))
+    lower, upper = rehearsal.bounds
     # Counted down from the upper bound, so that level 1 is exact whatever the size.
     spared = np.floor((1 - liquidity.level) * (upper - lower) + 1e-6).astype(np.int64)
-    beyond = sum_by(booked.sender, booked.amount, len(upper)) - upper
-    cushion = np.rint(liquidity.cushion * beyond).astype(np.int64)
-    return FundedLedger(system, np.maximum(upper - spared, lower) + cushion)
+    balances = np.maximum(upper - spared, lower)
+    if liquidity.cushion:
+        balances += np.rint(liquidity.cushion * (rehearsal.sent - upper)).astype(np.int64)
+    return FundedLedger(system, balances)
+
+
+def _observe(collector: Collector, record: PeriodRecord) -> None:
+    try:
+        collector.observe(record)
+    except (Exception, SystemExit) as error:
+        raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
 
 
 def _made(make: Callable[[], Collector]) -> Collector:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Ints
-from netsim.engine.processes import rehearse
+from netsim.engine.rehearsal import Rehearsal
 from netsim.model.streams import Stream
-from netsim.model.system import Debts, PeriodTotals, PerPeriod, System
+from netsim.model.system import Debts, DrawsTotals, PeriodTotals, PerPeriod, System
 
 # Small enough for each step's arrays to stay in the processor's cache.
 AMOUNTS_AT_ONCE = 2**16
@@ -18,32 +18,48 @@ LARGEST_DENSE_MATRIX = 20_000
 class Drawn(NamedTuple):
     totals: PeriodTotals
     obligations: int
-    agents_reacted: bool
+    agents_reacted: bool = False
+    steps: int = 0
+    """How often agents paid or slept."""
 
 
 def draw_totals(system: System, stream: Stream, days: range) -> Drawn:
-    """Agents that react to their positions find every period cleared."""
+    """The totals of the very days that this stream gives in a simulation."""
     scale, periods = system.money.scale, system.clock.periods
     if agents := per_period_agents(system, stream):
         owed, positions, _ = totals_by_bank(system, stream, days)
         totals = PeriodTotals(
             positions[1:].transpose(2, 0, 1) / scale, owed[1:].sum(axis=1).T / scale
         )
-        return Drawn(
-            totals, sum(len(agent.senders) for agent, _ in agents) * periods * len(days), False
-        )
+        return Drawn(totals, sum(len(agent.senders) for agent, _ in agents) * periods * len(days))
 
     shape = (len(days), periods, len(system.network))
     net, gross = np.zeros(shape), np.zeros(shape[:2])
-    obligations, reacted = 0, False
+    obligations, steps, reacted = 0, 0, False
     for row, number in enumerate(days):
-        booked, opening_rows, reacted_today = rehearse(system, stream, number)
-        new = booked.rows(slice(opening_rows, None))
+        day = Rehearsal(system, stream, number)
+        new = day.obligations.rows(slice(day.opening_rows, None))
         debts = Debts(new.sender, new.receiver, new.amount / scale)
         net[row], gross[row] = PeriodTotals.of(debts, system.clock.period_of(new.time), shape[1:])
-        obligations += len(new.time)
-        reacted |= reacted_today
-    return Drawn(PeriodTotals(net, gross), obligations, reacted)
+        obligations, steps = obligations + len(new.time), steps + day.steps
+        reacted |= day.agents_reacted
+    return Drawn(PeriodTotals(net, gross), obligations, reacted, steps)
+
+
+def draw_alike(system: System, stream: Stream, days: range) -> Drawn:
+    """The totals of days like those. Where every agent can, it draws no single payments."""
+    agents: list[Any] = [flow.agent for flow in system.flows]
+    if not all(isinstance(agent, DrawsTotals) for agent in agents):
+        return draw_totals(system, stream, days)
+    shape = (len(days), system.clock.periods, len(system.network))
+    net, gross = np.zeros(shape), np.zeros(shape[:2])
+    for flow, agent in zip(system.flows, agents, strict=True):
+        own = flow.stream(stream)
+        for row, number in enumerate(days):
+            drawn = agent.draw_totals(own.generator(number))
+            net[row] += drawn.net
+            gross[row] += drawn.gross
+    return Drawn(PeriodTotals(net, gross), 0)
 
 
 def per_period_agents(system: System, days: Stream) -> Sequence[tuple[PerPeriod, Stream]]:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsim.arrays import Floats, share
+from netsim.arrays import share
+from netsim.measures.course import in_order
 from netsim.measures.records import ClosedDay, PeriodRecord
 
 if TYPE_CHECKING:
@@ -41,51 +42,38 @@ class Collector:
 
 
 class CostCollector(Collector):
-    def __init__(self) -> None:
-        self.setup = self.coordination = self.liquidity = 0.0
-        self.clearings = 0
-
-    def observe(self, record: PeriodRecord) -> None:
-        self.setup = self.setup + record.setup_cost
-        self.coordination += record.coordination_cost
-        self.liquidity += record.liquidity_cost
-        self.clearings = self.clearings + record.cleared
-
     def measures(self, day: ClosedDay) -> Measures:
-        clearing = self.setup + self.coordination
+        course, costs, scale = day.course, day.system.costs, day.system.money.scale
+        clearings = course.cleared.sum(axis=0)
+        setup = costs.setup * clearings
+        liquidity = in_order(costs.liquidity_cost(course.debt / scale))
+        coordination = in_order(costs.coordination_cost(course.net_funds / scale))
+        coordination += costs.coordination_cost(course.funds_on_arrival / scale).sum()
         credit = float(day.credit_costs.sum())
         return {
-            "total_cost": self.liquidity + clearing + credit,
-            "liquidity_cost": self.liquidity,
-            "clearing_cost": clearing,
-            "setup_cost": self.setup,
-            "coordination_cost": self.coordination,
+            "total_cost": liquidity + (setup + coordination) + credit,
+            "liquidity_cost": liquidity,
+            "clearing_cost": setup + coordination,
+            "setup_cost": setup,
+            "coordination_cost": coordination,
             **({"credit_cost": credit} if day.system.liquidity else {}),
-            "clearings": self.clearings,
+            "clearings": clearings,
         }
 
 
 class DebtCollector(Collector):
     """The paper's equations (4) to (6)."""
 
-    def __init__(self) -> None:
-        self.debt_periods = self.max_debt = 0.0
-        self.backlog: Floats = np.zeros(1)
-
-    def observe(self, record: PeriodRecord) -> None:
-        self.debt_periods += record.debt
-        self.max_debt = np.maximum(self.max_debt, record.debt)
-        self.backlog = self.backlog + record.backlog
-
     def measures(self, day: ClosedDay) -> Measures:
-        submitted = day.submitted / day.system.money.scale
+        scale = day.system.money.scale
+        debt = day.course.debt / scale
         return {
-            "clearing_time": share(self.debt_periods, submitted, 0),
-            "max_debt": self.max_debt,
+            "clearing_time": share(in_order(debt), day.submitted / scale, 0),
+            "max_debt": debt.max(axis=0),
         }
 
     def bank_measures(self, day: ClosedDay) -> BankMeasures:
-        return {"backlog": self.backlog / day.system.clock.periods}
+        return {"backlog": day.course.backlog.T / day.system.money.scale / day.system.clock.periods}
 
 
 class SettlementCollector(Collector):

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netsim.arrays import Floats, Ints, share
+from netsim.arrays import Bools, Floats, Ints, share, sum_by
 from netsim.measures.collectors import BankMeasures, Collector, Measures
-from netsim.measures.records import ClosedDay, PeriodRecord
+from netsim.measures.records import ClosedDay
 from netsim.model.liquidity import Settlement
 from netsim.settlement.bounds import liquidity_bounds
-from netsim.settlement.ledger import OPEN
+from netsim.settlement.fates import fates_by_bank
 from netsim.settlement.obligations import NO_DEADLINE
 from netsim.times import HOUR, MINUTE
 
@@ -30,16 +30,10 @@ _TOTALLED_ELSEWHERE = (
 
 
 class IndicatorCollector(Collector):
-    def __init__(self) -> None:
-        self._lengths: list[Ints] = []
-
-    def observe(self, record: PeriodRecord) -> None:
-        self._lengths.append(record.queue_lengths)
-
     def measures(self, day: ClosedDay) -> Measures:
         self._fates = fates = _Fates(day)
         totals = {name: by_bank.sum(keepdims=True) for name, by_bank in fates.sums.items()}
-        found = _indicators(totals, np.sum(self._lengths, axis=1, keepdims=True), fates.rules)
+        found = _indicators(totals, day, slice(-1, None), fates.rules)
         measures = {
             name: float(value[0])
             for name, value in found.items()
@@ -52,7 +46,7 @@ class IndicatorCollector(Collector):
         return measures
 
     def bank_measures(self, day: ClosedDay) -> BankMeasures:
-        found = _indicators(self._fates.sums, np.array(self._lengths), self._fates.rules)
+        found = _indicators(self._fates.sums, day, slice(-1), self._fates.rules)
         scale = day.system.money.scale
         found["peak_net_credit"] = day.ledger.peak_net_credit / scale
         used = day.ledger.peak_net_debit / scale
@@ -86,28 +80,26 @@ class _Fates:
     def __init__(self, day: ClosedDay) -> None:
         self.rules = day.system.settlement or Settlement()
         self._day, self._booked = day, day.rows
-        self._amounts = day.rows.amount / day.system.money.scale
-        self._paid = day.paid / day.system.money.scale
 
     def settled_by(self, tick: int) -> Floats:
-        return self._by_sender(self._paid * (self._day.settled_at <= tick))
+        return self._value(self._day.paid, self._day.settled_at <= tick)
 
     @cached_property
     def sums(self) -> dict[str, Floats]:
         day, booked = self._day, self._booked
         system, ledger = day.system, day.ledger
         clock, scale, banks = system.clock, system.money.scale, len(system.network)
-        is_settled, is_open = day.settled_at >= 0, day.settled_at == OPEN
+        fates = fates_by_bank(booked, day.settled_at, day.lost, banks, clock.close)
         lower, upper = liquidity_bounds(booked, banks)
         sums = {
-            "submitted_value": self._by_sender(self._amounts),
-            "settled_value": self._by_sender(self._paid),
-            "unsettled_value": self._by_sender((booked.amount - day.lost) * is_open) / scale,
-            "received_value": np.bincount(booked.receiver, self._paid, banks),
-            "settled_count": self._by_sender(is_settled),
-            "unsettled_count": self._by_sender(is_open),
-            "_waited": self._by_sender(self._amounts * day.waited),
-            "_could_wait": self._by_sender(self._amounts * (clock.close - booked.arose)),
+            "submitted_value": fates["submitted"] / scale,
+            "settled_value": fates["settled"] / scale,
+            "unsettled_value": fates["unsettled"] / scale,
+            "received_value": fates["received"] / scale,
+            "settled_count": fates["settled_count"],
+            "unsettled_count": fates["unsettled_count"],
+            "_waited": fates["waited"] / scale,
+            "_could_wait": fates["could_wait"] / scale,
             "liquidity_lower_bound": lower / scale,
             "liquidity_upper_bound": upper / scale,
         }
@@ -119,28 +111,34 @@ class _Fates:
             sums["credit_cost"] = day.credit_costs
         has_deadline = booked.deadline != NO_DEADLINE
         if self.rules.deadline or has_deadline.any():
-            late = has_deadline & (~is_settled | (day.settled_at > booked.deadline))
-            sums["time_specific_value"] = self._by_sender(self._amounts * has_deadline)
+            late = has_deadline & ((day.settled_at < 0) | (day.settled_at > booked.deadline))
+            sums["time_specific_value"] = self._value(booked.amount, has_deadline)
             sums |= {
-                "late_count": self._by_sender(late),
-                "late_value": self._by_sender(self._amounts * late),
+                "late_count": np.bincount(booked.sender, late, banks),
+                "late_value": self._value(booked.amount, late),
             }
         for time in self.rules.throughput_targets:
             sums[f"_settled_by_{time}"] = self.settled_by(clock.tick(time))
         return {name: np.asarray(by_bank, dtype=float) for name, by_bank in sums.items()}
 
-    def _by_sender(self, values: Any) -> Floats:
-        return np.bincount(self._booked.sender, values, len(self._day.system.network)).astype(float)
+    def _value(self, amounts: Ints, which: Bools) -> Floats:
+        """By sender."""
+        system = self._day.system
+        return (
+            sum_by(self._booked.sender, amounts * which, len(system.network)) / system.money.scale
+        )
 
 
-def _indicators(sums: dict[str, Floats], lengths: Ints, rules: Settlement) -> dict[str, Floats]:
-    """From the sums of each bank, or of all banks as one."""
+def _indicators(
+    sums: dict[str, Floats], day: ClosedDay, place: slice, rules: Settlement
+) -> dict[str, Floats]:
+    """From the sums of each bank, or of all banks as one. `place` picks their queues."""
     found = {name: value for name, value in sums.items() if not name.startswith("_")}
     submitted = sums["submitted_value"]
     found["delay_minutes"] = share(sums["_waited"], submitted, 0) / MINUTE
     found["delay_indicator"] = share(sums["_waited"], sums["_could_wait"], 0)
-    found["mean_queue_length"] = lengths.mean(axis=0)
-    found["max_queue_length"] = lengths.max(axis=0).astype(float)
+    found["mean_queue_length"] = day.course.summed_queue_lengths[place] / day.system.clock.periods
+    found["max_queue_length"] = day.course.longest_queues[place].astype(float)
     missed = np.zeros(len(submitted))
     for time, target in rules.throughput_targets.items():
         reached = found[f"throughput_{time}"] = share(

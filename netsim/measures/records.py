@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Bools, Floats, Ints
+from netsim.measures.course import Course
 from netsim.model.policy import State
 from netsim.model.system import Debts, MinorDebts, System
 from netsim.settlement.ledger import OPEN, REJECTED, Ledger
@@ -62,6 +63,7 @@ class Closing(NamedTuple):
     system: System
     ledger: Ledger
     intake: Intake
+    course: Course
     debts_before: Callable[[], MinorDebts]
     failed_in_round: Ints
     rejected: Obligations
@@ -75,12 +77,12 @@ class ClosedDay:
     def __init__(self, day: Closing) -> None:
         self.date, self.system, self.ledger = day.date, day.system, day.ledger
         self.peak_net_debit = day.ledger.peak_net_debit
-        self.failed_in_round = day.failed_in_round
+        self.course, self.failed_in_round = day.course, day.failed_in_round
         self._debts_before = day.debts_before
         self._ids, self._count = day.intake.ids, day.intake.count
         # Every payment, in minor units: those of the ledger, and then those that never reached it.
         self.rows, self.settled_at = day.ledger.obligations, day.ledger.settled_at
-        self.lost: Ints = np.broadcast_to(np.int64(0), self.settled_at.shape)
+        self.lost: Ints = np.zeros(len(self.settled_at), np.int64)
         self.unsettled = day.ledger.owed.sum() + day.never_submitted.amount.sum()
         if day.system.shocks:
             self._add(day.rejected, day.never_submitted)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 MAX_BANKS = 100_000
 MAX_EDGES = 50_000_000
+_ONE_BANK = (str, int, np.integer)
 
 
 class Network:
@@ -39,6 +40,7 @@ class Network:
         if len(self._numbers) < len(self.banks):
             twice = next(bank for n, bank in enumerate(self.banks) if self._numbers[bank] != n)
             raise InputError(f"two banks are named {twice!r}. Give each its own name.")
+        self._edges_asked_for: dict[tuple[Any, Any], tuple[int, int]] = {}
         keys = self._key(senders, receivers)
         given_weights = np.broadcast_to(np.asarray(weights, dtype=float), keys.shape)
         if not np.all(np.isfinite(weights) & np.greater_equal(weights, 0)):
@@ -134,6 +136,17 @@ class Network:
                 ordered[self.number(bank)] = value
             return ordered
         return np.array(values, dtype=float)
+
+    def edge(self, sender: Any, receiver: Any) -> tuple[int, int] | None:
+        """For one sender and one receiver that are linked, their numbers. It is remembered."""
+        if not (isinstance(sender, _ONE_BANK) and isinstance(receiver, _ONE_BANK)):
+            return None
+        if (sender, receiver) not in self._edges_asked_for:
+            ends = self.numbers([cast(Any, sender)]), self.numbers([cast(Any, receiver)])
+            if not self.has_edges(*ends)[0]:
+                return None
+            self._edges_asked_for[sender, receiver] = (int(ends[0][0]), int(ends[1][0]))
+        return self._edges_asked_for[sender, receiver]
 
     def has_edges(self, senders: Indices, receivers: Indices) -> Bools:
         if len(self._keys) == len(self) * (len(self) - 1):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, Ints, net_outflow, sum_by
+from netsim.arrays import Floats, Indices, Ints, net_outflow
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
@@ -54,8 +54,11 @@ class PeriodTotals(NamedTuple):
     def of(cls, debts: Debts, periods: Indices, shape: tuple[int, int]) -> PeriodTotals:
         """Total `debts`, each in its period, into `shape` = (periods, banks)."""
         rows, size = periods * shape[1], shape[0] * shape[1]
-        net = Debts(rows + debts.senders, rows + debts.receivers, debts.amounts).net_positions(size)
-        return cls(net.reshape(shape), sum_by(periods, debts.amounts, shape[0]))
+        owed, due = (
+            np.bincount(rows + banks, debts.amounts, size).astype(float).reshape(shape)
+            for banks in (debts.senders, debts.receivers)
+        )
+        return cls(owed - due, owed.sum(axis=1))
 
 
 class Outcomes(NamedTuple):
@@ -88,6 +91,13 @@ class KnowsMeans(Protocol):
     """An agent whose mean flows need no estimating."""
 
     def mean_flows(self) -> PeriodTotals: ...
+
+
+@runtime_checkable
+class DrawsTotals(Protocol):
+    """An agent that can draw a day's totals faster than its payments, for a forecast."""
+
+    def draw_totals(self, rng: np.random.Generator) -> PeriodTotals: ...
 
 
 @runtime_checkable

@@ -1,12 +1,23 @@
 """The least and the most liquidity that a day's payments can need."""
 
-from netsim.arrays import Ints
+import numpy as np
+
+from netsim.arrays import Indices, Ints
+from netsim.compiled import compiled, expect
 from netsim.settlement.obligations import Obligations
 
 
 def liquidity_bounds(payments: Obligations, banks: int) -> tuple[Ints, Ints]:
     """Each bank's net outflow over the day, and the least that lets each payment go in turn."""
-    from netsim.settlement.positions import outflows  # Importing Numba takes a while.
+    outflow, peak = np.zeros((2, banks), np.int64)
+    expect(len(payments.time) / 20)
+    _add_up(payments.sender, payments.receiver, payments.amount, outflow, peak)
+    return outflow.clip(0), peak
 
-    final, peak = outflows(payments.sender, payments.receiver, payments.amount, banks)
-    return final.clip(0), peak
+
+@compiled
+def _add_up(sender: Indices, receiver: Indices, amount: Ints, outflow: Ints, peak: Ints) -> None:
+    for row in range(len(amount)):
+        outflow[sender[row]] += amount[row]
+        outflow[receiver[row]] -= amount[row]
+        peak[sender[row]] = max(peak[sender[row]], outflow[sender[row]])

@@ -8,12 +8,12 @@ back is a minimum-cost flow, found here by successive shortest paths, in whole n
 import numpy as np
 
 from netsim.arrays import Ints
-from netsim.compiled import compiled_with_arrays
+from netsim.compiled import part_with_arrays
 
 UNREACHED = 2**62
 
 
-@compiled_with_arrays
+@part_with_arrays
 def hold_back(sender: Ints, receiver: Ints, amount: Ints, left: Ints, held: Ints) -> bool:
     """Fill `held` for each debt. `left` are the banks' funds with all settled, and are updated.
 
@@ -35,7 +35,7 @@ def hold_back(sender: Ints, receiver: Ints, amount: Ints, left: Ints, held: Ints
     return True
 
 
-@compiled_with_arrays
+@part_with_arrays
 def _shortest_paths(
     sender: Ints, receiver: Ints, amount: Ints, left: Ints, held: Ints, distance: Ints, via: Ints
 ) -> None:
@@ -53,7 +53,7 @@ def _shortest_paths(
                 distance[one], via[one], changed = distance[other] - 1, debt, True
 
 
-@compiled_with_arrays
+@part_with_arrays
 def _pass_shortfall_to(
     end: int, sender: Ints, receiver: Ints, amount: Ints, left: Ints, held: Ints, via: Ints
 ) -> None:

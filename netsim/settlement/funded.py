@@ -1,14 +1,17 @@
 """The ledger of a real system: a payment settles whole, and only if it is funded."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from netsim.arrays import Bools, Floats, Ints, grown
+from netsim.compiled import expect
 from netsim.model.liquidity import Settlement
 from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
-from netsim.settlement.ledger import UNLIMITED, Ledger, Settled
+from netsim.settlement.ledger import AVAILABLE, NOTHING, UNLIMITED, Ledger, Settled
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.own_rule import Queue, own_choice
@@ -19,18 +22,28 @@ _RULES = {
     "bilateral": netting.bilateral,
     "fifo": netting.fifo,
 }
-_NOTHING = np.empty(0, np.int64)
+_EMPTY = np.empty(0, np.int64)
+
+
+def _columns_of(rows: Obligations) -> dict[str, Any]:
+    return {
+        name: getattr(rows, name) for name in ("time", "sender", "receiver", "amount", "priority")
+    }
+
+
+def _open_debts(book: queues.Book, count: int, logged: int) -> MinorDebts:
+    rows = np.delete(np.arange(count), book.log[:logged])
+    return book.sender[rows], book.receiver[rows], book.amount[rows]
 
 
 class FundedLedger(Ledger):
     def __init__(self, system: System, balances: Ints | None) -> None:
         """`balances` are those at the opening, or None if funds are unlimited."""
         count = len(system.network)
-        super().__init__(count)
+        banks = np.zeros(count, queues.BANK)
+        super().__init__(banks.view(np.int64).reshape(count, -1).T[: AVAILABLE + 1])
         self._system, self._rules = system, system.settlement or Settlement()
         self.balances, liquidity = balances, system.liquidity
-        banks = np.zeros(count, queues.BANK)
-        self.owed, self.due, self.waiting = banks["owed"], banks["due"], banks["waiting"]
         self._available = banks["available"]
         # What a bank may pay out is its allowance, less its net outflow so far.
         self._allowance = np.zeros(count, np.int64)
@@ -39,6 +52,7 @@ class FundedLedger(Ledger):
         self._limit_outflow(np.ones(count), np.ones(count))
 
         limits = liquidity.bilateral_limits if liquidity else None
+        self._is_plain_fifo = self._rules.netting == "fifo" and limits is None
         self._linked = limits is not None or self._rules.offsetting
         links = np.zeros(system.network.link_count if self._linked else 0, queues.LINK)
         links[:] = (UNLIMITED, queues.NONE, queues.NONE)
@@ -47,17 +61,17 @@ class FundedLedger(Ledger):
             links["room"][network.links(network.senders, network.receivers)] = self._minor(limits)
         no_rows = np.empty(0, np.int32)
         self._book = queues.Book(
-            rows=self._columns,
+            **_columns_of(self._columns),
             link=no_rows,
             slot_of=no_rows,
             next_on_link=no_rows,
             settled_at=self._settled_at,
             log=no_rows,
-            log_funds=_NOTHING,
+            log_funds=_EMPTY,
             banks=banks,
             links=links,
             slots=np.empty(0, queues.SLOT),
-            keys=_NOTHING,
+            keys=_EMPTY,
             woken=np.zeros(1 << count.bit_length(), np.int64),
             counts=np.zeros(1, queues.COUNTS),
             discipline=queues.DISCIPLINES[self._rules.queue],
@@ -74,13 +88,14 @@ class FundedLedger(Ledger):
             endless, UNLIMITED, self._system.money.to_minor(np.where(endless, 0, amounts))
         )
 
-    def _grow(self, rows: int) -> None:
-        super()._grow(rows)
-        book = self._book
+    def _use(self, columns: Obligations) -> None:
+        super()._use(columns)
+        book, rows = self._book, len(columns.time)
+        expect(rows + len(self.owed))
         link_rows = rows if self._linked else 0
         offsetting_rows = rows if book.offsetting else 0
         self._book = book._replace(
-            rows=self._columns,
+            **_columns_of(columns),
             settled_at=self._settled_at,
             link=grown(book.link, link_rows),
             slot_of=grown(book.slot_of, offsetting_rows),
@@ -89,8 +104,9 @@ class FundedLedger(Ledger):
             log_funds=grown(book.log_funds, rows),
         )
 
-    def _take_in(self, new: Obligations, first_row: int) -> None:
+    def _take_in(self, first_row: int) -> None:
         if self._linked:
+            new = self._columns.rows(slice(first_row, self.count))
             self._book.link[first_row : self.count] = self._system.network.links(
                 new.sender, new.receiver
             )
@@ -101,8 +117,21 @@ class FundedLedger(Ledger):
 
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
         """`keep` is ignored: the netting rule decides what settles."""
-        if not self.waiting.any():
-            return Settled(0, 0)
+        if not np.count_nonzero(self.waiting):
+            return NOTHING
+        if self._is_plain_fifo and cap == np.inf:
+            value, funds = netting.clear_by_fifo(self._in_order(), now)
+        else:
+            value, funds = gross.settle(self._book, self._within(cap), now)
+        if not value:
+            return NOTHING
+        settled = Settled(int(value), int(funds))
+        self.net_funds += settled.net_funds
+        self._cleared_since_report += settled.value
+        return settled
+
+    def _within(self, cap: float) -> Ints:
+        """The slots that the netting rule picks, if they may move no more than `cap`."""
         waiting = self._queues()
         chosen = self._choose(waiting)
         if cap < np.inf:
@@ -111,16 +140,11 @@ class FundedLedger(Ledger):
             if (outflow := np.maximum(waiting.funds - left, 0)).sum() > cap:
                 shares = (outflow * (cap / outflow.sum())).astype(np.int64)
                 chosen = self._choose(waiting._replace(funds=shares))
-        if not len(chosen):
-            return Settled(0, 0)
-        settled = Settled(*gross.settle_together(self._book, chosen, now))
-        self.net_funds += settled.net_funds
-        self._cleared_since_report += settled.value
-        return settled
+        return chosen
 
     def close(self, now: int) -> None:
         if len(everything := netting.all_or_nothing(self._queues())):
-            gross.settle_together(self._book, everything, now)
+            gross.settle(self._book, everything, now)
         else:
             self.clear(now)
         book, liquidity = self._book, self._system.liquidity
@@ -130,26 +154,29 @@ class FundedLedger(Ledger):
             credit = self._minor(liquidity.credit_limits) + self._minor(liquidity.collateral)
         stretches = [Freeze(self._system.clock.open, 0, 0 * credit), *self._freezes]
         log = book.log[: self._logged[0]]
-        found = extremes(log, book.rows, book.settled_at, balances, credit, stretches, now)
+        found = extremes(log, self._columns, book.settled_at, balances, credit, stretches, now)
         self.peak_net_debit, self.peak_net_credit, self.peak_overdraft, self.overdraft_ticks = found
 
+    def _in_order(self) -> queues.Book:
+        if self._book.discipline == queues.PRIORITY:
+            queues.sort_by_priority(self._book)
+        return self._book
+
     def _queues(self) -> netting.Waiting:
-        book = self._book
-        if book.discipline == queues.PRIORITY:
-            queues.sort_by_priority(book)
+        book = self._in_order()
         return netting.Waiting(
             book.slots,
             book.banks["head"].copy(),
             book.banks["tail"].copy(),
             self.net_positions,
             np.maximum(self._available, 0),
-            np.maximum(book.links["room"], 0) if book.limited else _NOTHING,
+            np.maximum(book.links["room"], 0) if book.limited else _EMPTY,
         )
 
     def _choose(self, waiting: netting.Waiting) -> Ints:
         rule = self._rules.netting
         if not isinstance(rule, str):
-            return own_choice(rule, Queue(waiting, self._book.rows.time, self._system))
+            return own_choice(rule, Queue(waiting, self._book.time, self._system))
         if rule in _RULES:
             return _RULES[rule](waiting)
         chosen, exact = max_value(waiting)
@@ -158,23 +185,15 @@ class FundedLedger(Ledger):
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
         book, new = self._book, slice(self._reported, int(self._logged[0]))
-        value = int(book.rows.amount.take(book.log[new]).sum()) - self._cleared_since_report
+        value = int(book.amount.take(book.log[new]).sum()) - self._cleared_since_report
         self._reported, self._cleared_since_report = new.stop, 0
         return value, book.log_funds[new]
 
-    def balances_now(self) -> Ints | None:
-        if self.balances is None:
-            return None
-        return np.asarray(self.balances + self._available + self._withheld - self._allowance)
+    def funds_moved_on_arrival(self) -> Ints:
+        return self._book.log_funds[: self._logged[0]]
 
     def debts_now(self) -> Callable[[], MinorDebts]:
-        book, count, logged = self._book, self.count, int(self._logged[0])
-
-        def debts() -> MinorDebts:
-            rows = np.delete(np.arange(count), book.log[:logged])
-            return book.rows.sender[rows], book.rows.receiver[rows], book.rows.amount[rows]
-
-        return debts
+        return partial(_open_debts, self._book, self.count, self._logged[0])
 
     def cut_funds(self, now: int, balance: Floats, credit: Floats, collateral: Floats) -> None:
         if self.balances is not None:
@@ -194,16 +213,22 @@ class FundedLedger(Ledger):
             allowance = np.minimum(funds, self._minor(liquidity.multilateral_limits))
         self._available += allowance - self._allowance
         self._allowance = allowance
+        self._note_balances()
 
     def withhold(self, funds: Ints) -> None:
         self._withheld += funds
         self._available -= funds
+        self._note_balances()
+
+    def _note_balances(self) -> None:
+        if self.balances is not None:
+            self._balances_less_available = self.balances + self._withheld - self._allowance
 
     def suspend(self, suspended: bool) -> None:
         self._book = self._book._replace(on_arrival=self._rules.on_arrival and not suspended)
 
     def release(self, now: int) -> None:
-        gross.release_all(self._book, now)
+        gross.release(self._book, now)
 
     def spare_funds(self) -> Ints:
         return np.asarray(np.maximum(self._available, 0))
@@ -215,7 +240,7 @@ class FundedLedger(Ledger):
     def write_down(self, lost: Ints, settles: Bools, now: int) -> None:
         slots, senders, entries = self._queues().listed()
         self._take_off(entries["row"], lost)
-        self._book = self._book._replace(rows=self._columns)
+        self._book = self._book._replace(amount=self._columns.amount)
         np.subtract.at(self.owed, senders, lost)
         np.subtract.at(self.due, entries["receiver"], lost)
         queues.shrink(self._book, senders[lost > 0], slots[lost > 0])
@@ -224,7 +249,7 @@ class FundedLedger(Ledger):
 
     def _settle_at_once(self, which: Bools, now: int) -> None:
         first, payments = int(self._logged[0]), self._queues().listed().pick(which)
-        funded = netting.fifo(payments.queued(self.spare_funds(), _NOTHING))
+        funded = netting.fifo(payments.queued(self.spare_funds(), _EMPTY))
         if len(funded):
-            _, funds = gross.settle_together(self._book, payments.slot[funded], now)
+            _, funds = gross.settle(self._book, payments.slot[funded], now)
             self._book.log_funds[first] = funds

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.model.money import MAX_DAY_TOTAL
 from netsim.model.system import MinorDebts
 from netsim.settlement.obligations import Obligations
+from netsim.times import NEVER
 
 OPEN = -1
 """The settlement time of an obligation that has not settled."""
@@ -26,14 +28,39 @@ class Settled(NamedTuple):
     """The funds that had to move for it: d - d~."""
 
 
+NOTHING = Settled(0, 0)
+OWED, DUE, WAITING, AVAILABLE = range(4)
+"""The rows of a ledger's totals."""
+
+
+@dataclass(slots=True)
+class Snapshot:
+    """A ledger at one moment. Taking one is quick, and the rest is worked out if someone asks."""
+
+    totals: Ints
+    """By kind and bank."""
+    balances_less_available: Ints | None
+    debts: Callable[[], MinorDebts]
+
+    @property
+    def balances(self) -> Ints | None:
+        if self.balances_less_available is None:
+            return None
+        return np.asarray(self.balances_less_available + self.totals[AVAILABLE])
+
+
 class Ledger(ABC):
     """Append-only columns in time order, with running totals for each bank."""
 
-    def __init__(self, banks: int) -> None:
-        self.count = 0
+    def __init__(self, totals: Ints) -> None:
+        banks = totals.shape[1]
+        self.count = self._loaded = 0
+        """Of the rows that have arrived, and of those that are in the columns."""
         self.net_funds = 0
         """Moved by the clearings so far."""
-        self.owed, self.due, self.waiting = np.zeros((3, banks), np.int64)
+        self._totals = totals
+        self.owed, self.due, self.waiting = totals[OWED], totals[DUE], totals[WAITING]
+        self._balances_less_available: Ints | None = None
         self.balances: Ints | None = None
         """At the opening. None where funds are unlimited."""
         self.nettings: Counter[str] = Counter()
@@ -47,7 +74,7 @@ class Ledger(ABC):
         self.losses: list[tuple[Indices, Ints]] = []
         """Rows, and what defaults have taken off their amounts."""
         self._columns = Obligations.empty()
-        self._settled_at = np.empty(0, np.int64)
+        self._settled_at = self._times = np.empty(0, np.int64)
 
     @property
     def obligations(self) -> Obligations:
@@ -59,22 +86,45 @@ class Ledger(ABC):
 
     @property
     def net_positions(self) -> Ints:
-        return self.owed - self.due
+        return np.asarray(self.owed - self.due)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self._totals.copy(), self._balances_less_available, self.debts_now())
+
+    def balances_now(self) -> Ints | None:
+        return self.snapshot().balances
 
     def reserve(self, rows: int) -> None:
         """Make room for `rows` in all."""
         if rows > len(self._settled_at):
-            self._grow(max(rows, 2 * len(self._settled_at)))
+            rows = max(rows, 2 * len(self._settled_at))
+            loaded = self._columns.rows(slice(self._loaded))
+            self._use(Obligations._make([grown(column, rows) for column in loaded]))
 
-    def book(self, new: Obligations) -> None:
-        first, end = self.count, self.count + len(new.time)
-        if end > first:
+    def load(self, new: Obligations) -> None:
+        """Append rows, which have no effect until they `arrive`."""
+        first, end = self._loaded, self._loaded + len(new.time)
+        if end == first:
+            return
+        if not len(self._settled_at):
+            self._use(new)  # They are never written to, so no copy is needed.
+        else:
             self.reserve(end)
             for column, values in zip(self._columns, new, strict=True):
                 column[first:end] = values
-            self._settled_at[first:end] = OPEN
-            self.count = end
-            self._take_in(new, first)
+        self._settled_at[first:end] = OPEN
+        self._loaded, self._times = end, self._columns.time[:end]
+
+    def arrive(self, before: int) -> None:
+        """Take in the loaded rows that are stamped earlier than `before`."""
+        end = int(self._times.searchsorted(before))
+        if end > self.count:
+            first, self.count = self.count, end
+            self._take_in(first)
+
+    def book(self, new: Obligations) -> None:
+        self.load(new)
+        self.arrive(NEVER)
 
     def _take_off(self, rows: Indices, lost: Ints) -> Indices:
         """Returns the rows of which nothing is left."""
@@ -86,12 +136,13 @@ class Ledger(ABC):
         self._settled_at[gone] = REJECTED
         return gone
 
-    def _grow(self, rows: int) -> None:
-        self._columns = Obligations._make([grown(column, rows) for column in self.obligations])
-        self._settled_at = grown(self.settled_at, rows)
+    def _use(self, columns: Obligations) -> None:
+        self._columns = columns
+        self._settled_at = grown(self._settled_at[: self._loaded], len(columns.time))
 
     @abstractmethod
-    def _take_in(self, new: Obligations, first_row: int) -> None: ...
+    def _take_in(self, first_row: int) -> None:
+        """The rows from this one up to `count` have arrived."""
 
     @abstractmethod
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
@@ -105,7 +156,8 @@ class Ledger(ABC):
         """Since the last call, outside clearings: the value, and the funds that each one moved."""
 
     @abstractmethod
-    def balances_now(self) -> Ints | None: ...
+    def funds_moved_on_arrival(self) -> Ints:
+        """By each settlement so far that was no clearing."""
 
     def usable_balances(self) -> Ints | None:
         balances = self.balances_now()

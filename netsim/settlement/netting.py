@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Bools, Indices, Ints, net_outflow, sum_by
-from netsim.compiled import compiled_with_arrays
-from netsim.settlement.queues import NONE
+from netsim.compiled import compiled_with_arrays, part, part_with_arrays
+from netsim.settlement.gross import settle_together
+from netsim.settlement.queues import NONE, Book
 
 
 class Waiting(NamedTuple):
@@ -69,7 +70,26 @@ def all_or_nothing(waiting: Waiting) -> Ints:
 
 def fifo(waiting: Waiting) -> Ints:
     """Bech and Soramäki's algorithm: the most that can settle in each sender's order."""
-    return _drop_last_until_funded(*waiting)
+    return _fifo(*waiting)
+
+
+@compiled_with_arrays
+def _fifo(slots: Any, head: Ints, tail: Ints, net: Ints, funds: Ints, room: Ints) -> Ints:
+    return _drop_last_until_funded(slots, head, tail, net, funds, room)
+
+
+@compiled_with_arrays
+def clear_by_fifo(book: Book, now: int) -> tuple[int, int]:
+    """`fifo` and its settlement in one call, for the usual rule on queues that are in order."""
+    banks = len(book.banks)
+    head, tail = np.empty(banks, np.int64), np.empty(banks, np.int64)
+    net, funds = np.empty(banks, np.int64), np.empty(banks, np.int64)
+    for number in range(banks):
+        bank = book.banks[number]
+        head[number], tail[number] = bank.head, bank.tail
+        net[number], funds[number] = bank.owed - bank.due, max(bank.available, 0)
+    chosen = _drop_last_until_funded(book.slots, head, tail, net, funds, funds[:0])
+    return settle_together(book, chosen, now)
 
 
 def bilateral(waiting: Waiting) -> Ints:
@@ -86,13 +106,15 @@ def bilateral(waiting: Waiting) -> Ints:
     return payments.slot[chosen]
 
 
-@compiled_with_arrays
+@part_with_arrays
 def _drop_last_until_funded(
     slots: Any, head: Ints, tail: Ints, net_positions: Ints, funds: Ints, room: Ints
 ) -> Ints:
     """From everything: a bank that is short must drop its last payment, whatever others do."""
     banks, limited = len(head), len(room) > 0
-    end, left, room = tail.copy(), funds - net_positions, room.copy()
+    end, left, room = tail.copy(), funds.copy(), room.copy()
+    for bank in range(banks):
+        left[bank] -= net_positions[bank]
     over_limit = np.zeros(banks, np.int64)  # How many of the bank's links are.
     if limited:
         for sender in range(banks):
@@ -113,7 +135,10 @@ def _drop_last_until_funded(
                     _use_room(room, over_limit, sender, entry, -entry.amount)
                 dropped = True
             left[sender], end[sender] = own, last
-    chosen, count = np.empty((end - head).sum(), np.int64), 0
+    most = 0
+    for sender in range(banks):
+        most += end[sender] - head[sender]
+    chosen, count = np.empty(most, np.int64), 0
     for sender in range(banks):
         for slot in range(head[sender], end[sender]):
             if slots[slot].row != NONE:
@@ -122,7 +147,7 @@ def _drop_last_until_funded(
     return chosen[:count]
 
 
-@compiled_with_arrays
+@part
 def _use_room(room: Ints, over_limit: Ints, sender: int, entry: Any, amount: int) -> None:
     for bank, link, used in (
         (np.int64(sender), np.int64(entry.link), amount),
@@ -146,7 +171,7 @@ def _pair_by_pair(sender: Indices, entries: Any, ends: Indices, funds: Ints, roo
                 most, least = min(most, room[link]), max(least, -room[link ^ 1])
             middle, net = start, 0
             for place in range(start, end):
-                middle += sender[place] == one
+                middle += int(sender[place] == one)
                 if not chosen[place]:
                     net += entries[place].amount * (1 if sender[place] == one else -1)
             ones_end, others_end = middle, end

@@ -40,6 +40,7 @@ class Obligations(NamedTuple):
     @classmethod
     def merge(cls, parts: Sequence["Obligations"]) -> "Obligations":
         """Join parts that are each in time order. Ties go by part, then by order within it."""
+        parts = [part for part in parts if len(part.time)]
         if len(parts) <= 1:
             return parts[0] if parts else _NONE
         return cls._make(map(np.concatenate, zip(*parts, strict=True))).in_time_order()
@@ -76,6 +77,9 @@ class Timeline:
             self._batches, _Batch(rank, batch.in_time_order()), key=lambda each: each.rank
         )
 
+    def batches(self) -> list[tuple[int, Obligations]]:
+        return [(each.rank, each.obligations) for each in self._batches]
+
     def take(self, before: int) -> Obligations:
         """Remove and return all that is stamped earlier than `before`, in time order."""
         parts = []
@@ -108,6 +112,10 @@ class Intake:
         priority: Indices | None = None,
         deadline: Ints | None = None,
     ) -> Obligations:
+        sender, receiver = (
+            sender.astype(np.int32, copy=False),
+            receiver.astype(np.int32, copy=False),
+        )
         minor, rules = self._money.to_minor(amount), self._rules
         self._given += float(amount.sum())
         self._rounded += float(minor.sum(dtype=float))
@@ -117,7 +125,7 @@ class Intake:
             self.ids[self.count] = ids
         self.count += len(time)
         if priority is None:
-            priority = np.broadcast_to(np.int32(0), time.shape)
+            priority = np.zeros(len(time), np.int32)
         if deadline is None:
             deadline = np.broadcast_to(np.int64(NO_DEADLINE), time.shape)
         if rules.deadline:

@@ -6,23 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, Ints
-from netsim.compiled import compiled, compiled_with_arrays
+from netsim.arrays import Floats, Indices, Ints, record
+from netsim.compiled import compiled, part
 from netsim.settlement.obligations import Obligations
 
 _FIGURES = ("own", "line", "outflow", "since", "debit", "credit", "overdraft")
-_BANK = np.dtype([*((name, "i8") for name in _FIGURES), ("overdraft_ticks", "f8")])
-
-
-@compiled_with_arrays
-def outflows(sender: Indices, receiver: Indices, amount: Ints, banks: int) -> tuple[Ints, Ints]:
-    """Each bank's net outflow after all these payments, and its largest on the way."""
-    outflow, upper = np.zeros(banks, np.int64), np.zeros(banks, np.int64)
-    for row in range(len(amount)):
-        outflow[sender[row]] += amount[row]
-        outflow[receiver[row]] -= amount[row]
-        upper[sender[row]] = max(upper[sender[row]], outflow[sender[row]])
-    return outflow, upper
+_BANK = record(*((name, "i8") for name in _FIGURES), ("overdraft_ticks", "f8"))
 
 
 class Freeze(NamedTuple):
@@ -54,29 +43,32 @@ def extremes(
     for now, following in pairwise([*freezes, last]):
         banks["own"] = balances - now.frozen
         lasts = following.start > now.start or following is last
-        _follow(log[now.logged : following.logged], rows, settled_at, banks, following.start, lasts)
+        settled = log[now.logged : following.logged]
+        columns = (rows.sender, rows.receiver, rows.amount, settled_at)
+        _follow(settled, columns, banks, following.start, lasts)
     return banks["debit"], banks["credit"], banks["overdraft"], banks["overdraft_ticks"]
 
 
 @compiled
 def _follow(
-    log: Indices, rows: Obligations, settled_at: Ints, banks: Any, end: int, read_at_end: bool
+    log: Indices, columns: tuple[Any, ...], banks: Any, end: int, read_at_end: bool
 ) -> None:
     """A position counts only if it outlasts its instant, so it is read when a later one comes."""
+    senders, receivers, amounts, settled_at = columns
     for row in log:
-        now, sender, receiver = settled_at[row], banks[rows.sender[row]], banks[rows.receiver[row]]
+        now, sender, receiver = settled_at[row], banks[senders[row]], banks[receivers[row]]
         if now > sender.since:
             _read(sender, now)
         if now > receiver.since:
             _read(receiver, now)
-        sender.outflow += rows.amount[row]
-        receiver.outflow -= rows.amount[row]
+        sender.outflow += amounts[row]
+        receiver.outflow -= amounts[row]
     if read_at_end:
         for bank in banks:
             _read(bank, end)
 
 
-@compiled
+@part
 def _read(bank: Any, now: int) -> None:
     overdraft = min(max(bank.outflow - bank.own, 0), bank.line)
     bank.debit = max(bank.debit, bank.outflow)

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Indices, Ints
-from netsim.compiled import compiled, compiled_with_arrays
-from netsim.settlement.obligations import Obligations
+from netsim.arrays import Indices, Ints, record
+from netsim.compiled import compiled, compiled_with_arrays, part
 
 FIFO, BYPASS, PRIORITY = 0, 1, 2
 DISCIPLINES = {"fifo": FIFO, "bypass": BYPASS, "priority": PRIORITY}
@@ -19,23 +18,24 @@ NONE = -1
 NO_KEY = np.iinfo(np.int64).max
 SHORTEST_RUN = 4
 
-_RUN = ("start", "size", "head", "tail", "sorted_until")
-BANK = np.dtype(
-    [(name, "i8") for name in ("available", "before", "owed", "due", "waiting", "woken", *_RUN)]
-)
-SLOT = np.dtype(
-    [("amount", "i8"), *((name, "i4") for name in ("row", "receiver", "link", "priority"))]
-)
-LINK = np.dtype([("room", "i8"), ("oldest", "i4"), ("newest", "i4")])
+_TOTALS = ("owed", "due", "waiting", "available")
+_RUN = ("start", "length", "head", "tail", "sorted_until")
+BANK = record(*((name, "i8") for name in (*_TOTALS, "before", "woken", *_RUN)))
+SLOT = record(("amount", "i8"), *((name, "i4") for name in ("row", "receiver", "link", "priority")))
+LINK = record(("room", "i8"), ("oldest", "i4"), ("newest", "i4"))
 """One direction between two banks. The opposite direction of link k is k ^ 1."""
-COUNTS = np.dtype([(name, "i8") for name in ("slots", "logged", "first_woken", "woken")])
+COUNTS = record(*((name, "i8") for name in ("slots", "logged", "first_woken", "woken")))
 
 
 class Book(NamedTuple):
     """All that the loops work on."""
 
     # By row of the ledger.
-    rows: Obligations
+    time: Ints
+    sender: Indices
+    receiver: Indices
+    amount: Ints
+    priority: Indices
     link: Indices
     slot_of: Indices
     next_on_link: Indices
@@ -56,17 +56,15 @@ class Book(NamedTuple):
     """Whether there are bilateral limits."""
 
 
-@compiled
+@part
 def make_room(book: Book, sender: int) -> bool:
-    """See that the sender's run has a free slot. False if the pool of slots must grow first."""
+    """Free a slot in the sender's full run. False if the pool of slots must grow first."""
     bank, counts = book.banks[sender], book.counts[0]
-    if bank.tail < bank.start + bank.size:
-        return True
-    if 2 * bank.waiting >= bank.size:
-        size = max(SHORTEST_RUN, 2 * bank.size)
+    if 2 * bank.waiting >= bank.length:
+        size = max(SHORTEST_RUN, 2 * bank.length)
         if counts.slots + size > len(book.slots):
             return False
-        bank.start, bank.size = counts.slots, size
+        bank.start, bank.length = counts.slots, size
         counts.slots += size
     tail = sorted_until = bank.start
     for slot in range(bank.head, bank.tail):
@@ -80,12 +78,12 @@ def make_room(book: Book, sender: int) -> bool:
     return True
 
 
-@compiled
+@part
 def push(book: Book, row: int) -> None:
-    bank = book.banks[book.rows.sender[row]]
+    bank = book.banks[book.sender[row]]
     new = book.slots[bank.tail]
-    new.row, new.amount, new.receiver = row, book.rows.amount[row], book.rows.receiver[row]
-    new.priority = book.rows.priority[row]
+    new.row, new.amount, new.receiver = row, book.amount[row], book.receiver[row]
+    new.priority = book.priority[row]
     new.link = book.link[row] if len(book.link) else 0
     if book.offsetting:
         book.slot_of[row] = bank.tail
@@ -95,7 +93,7 @@ def push(book: Book, row: int) -> None:
     bank.waiting += 1
 
 
-@compiled
+@part
 def remove(book: Book, sender: int, slot: int) -> None:
     bank = book.banks[sender]
     book.slots[slot].row, book.slots[slot].amount = NONE, 0
@@ -111,21 +109,21 @@ def shrink(book: Book, senders: Indices, slots: Ints) -> None:
     """Take up the new amounts of these payments. One that is now 0 leaves its queue."""
     for place in range(len(slots)):
         sender, slot = senders[place], slots[place]
-        book.slots[slot].amount = book.rows.amount[book.slots[slot].row]
+        book.slots[slot].amount = book.amount[book.slots[slot].row]
         if not book.slots[slot].amount:
             remove(book, sender, slot)
         elif book.discipline != FIFO:
             _set_key(book, book.banks[sender], slot, _key(book, slot))
 
 
-@compiled
+@part
 def is_funded(book: Book, sender: int, amount: int, link: int) -> bool:
     if amount > max(book.banks[sender].available, 0):
         return False
     return not book.limited or bool(amount <= book.links[link].room)
 
 
-@compiled
+@part
 def next_payable(book: Book, sender: int) -> int:
     """The slot of the payment that the sender's queue lets go now, if any."""
     bank = book.banks[sender]
@@ -169,7 +167,7 @@ def sort_by_priority(book: Book) -> None:
         _index(book, sender)
 
 
-@compiled
+@part
 def _key(book: Book, slot: int) -> int:
     entry = book.slots[slot]
     if entry.row == NONE:
@@ -177,7 +175,7 @@ def _key(book: Book, slot: int) -> int:
     return int(entry.amount if book.discipline == BYPASS else entry.priority)
 
 
-@compiled
+@part
 def _index(book: Book, sender: int) -> None:
     """Bring all that points into a run up to date, after its payments have moved."""
     bank = book.banks[sender]
@@ -187,26 +185,26 @@ def _index(book: Book, sender: int) -> None:
                 book.slot_of[book.slots[slot].row] = slot
     if book.discipline != FIFO:
         tree = book.keys[2 * bank.start :]
-        for leaf in range(bank.size):
+        for leaf in range(bank.length):
             slot = bank.start + leaf
-            tree[bank.size + leaf] = _key(book, slot) if bank.head <= slot < bank.tail else NO_KEY
-        for node in range(bank.size - 1, 0, -1):
+            tree[bank.length + leaf] = _key(book, slot) if bank.head <= slot < bank.tail else NO_KEY
+        for node in range(bank.length - 1, 0, -1):
             tree[node] = min(tree[2 * node], tree[2 * node + 1])
 
 
-@compiled
+@part
 def _set_key(book: Book, bank: Any, slot: int, key: int) -> None:
-    tree, node = book.keys[2 * bank.start :], bank.size + slot - bank.start
+    tree, node = book.keys[2 * bank.start :], bank.length + slot - bank.start
     while node and tree[node] != key:
         tree[node] = key
         key = min(key, tree[node ^ 1])
         node //= 2
 
 
-@compiled
+@part
 def _first_within(book: Book, bank: Any, slot: int, limit: int) -> int:
     """The first slot from `slot` on whose key is at most `limit`."""
-    tree, node = book.keys[2 * bank.start :], bank.size + slot - bank.start
+    tree, node = book.keys[2 * bank.start :], bank.length + slot - bank.start
     if slot >= bank.tail or tree[1] > limit:
         return NONE
     while tree[node] > limit:
@@ -215,6 +213,6 @@ def _first_within(book: Book, bank: Any, slot: int, limit: int) -> int:
         if not node:
             return NONE
         node += 1
-    while node < bank.size:
-        node = 2 * node + (tree[2 * node] > limit)
-    return int(bank.start + node - bank.size)
+    while node < bank.length:
+        node = 2 * node + int(tree[2 * node] > limit)
+    return int(bank.start + node - bank.length)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim.arrays import Bools, Ints
-from netsim.compiled import compiled_with_arrays
+from netsim.compiled import compiled_with_arrays, expect, part_with_arrays
 from netsim.settlement.divisible import hold_back
 from netsim.settlement.netting import Payments, Waiting
 
@@ -36,6 +36,7 @@ def best_subset(
     """A set at least as good as `known`, and whether the search proved it the best."""
     order = np.argsort(-payments.entries["amount"], kind="stable")
     best = known[order]
+    expect(10 * min(most_nodes, 2 ** min(len(order), 20)))
     finished = _search(_problem(waiting, payments.pick(order)), best, most_nodes)
     return best[np.argsort(order)], finished
 
@@ -98,7 +99,7 @@ def _search(problem: Problem, best: Bools, most_nodes: int) -> bool:
     return depth == 0
 
 
-@compiled_with_arrays
+@part_with_arrays
 def _fix_what_must_be(problem: Problem, state: Ints) -> bool:
     """Rule out what cannot be afforded, and rule in what is needed. False at a dead end."""
     changed = True
@@ -129,7 +130,7 @@ def _fix_what_must_be(problem: Problem, state: Ints) -> bool:
     return True
 
 
-@compiled_with_arrays
+@part_with_arrays
 def _relax(problem: Problem, state: Ints, chosen: Bools) -> tuple[int, int]:
     """The node's bound, and a payment to branch on. With none, `chosen` reaches the bound."""
     pairs, left, bound = len(problem.sender), problem.funds.copy(), 0

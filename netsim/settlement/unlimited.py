@@ -7,7 +7,6 @@ import numpy as np
 from netsim.arrays import Bools, Floats, Indices, Ints, net_debt, net_outflow, sum_by
 from netsim.model.system import MinorDebts
 from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, Settled
-from netsim.settlement.obligations import Obligations
 from netsim.settlement.partial import rebuild_debts, within_cap
 
 _NO_ROWS = np.empty(0, np.int64)
@@ -16,7 +15,7 @@ _NO_DEBTS = (_NO_ROWS, _NO_ROWS, _NO_ROWS)
 
 class UnlimitedLedger(Ledger):
     def __init__(self, banks: int) -> None:
-        super().__init__(banks)
+        super().__init__(np.zeros((3, banks), np.int64))
         self._net_outflow, self._last_moved = np.zeros(banks, np.int64), 0
         # The debts are those that the last clearing carried over, and the rows booked since.
         self._carried: MinorDebts = _NO_DEBTS
@@ -26,8 +25,10 @@ class UnlimitedLedger(Ledger):
         """New rows that have settled outside a clearing."""
         self._spare = np.full(banks, UNLIMITED)
         self._outside_clearings: list[Settled] = []
+        self._reported = 0
 
-    def _take_in(self, new: Obligations, first_row: int) -> None:
+    def _take_in(self, first_row: int) -> None:
+        new = self._columns.rows(slice(first_row, self.count))
         np.add.at(self.owed, new.sender, new.amount)
         np.add.at(self.due, new.receiver, new.amount)
         self.waiting += np.bincount(new.sender, minlength=len(self.waiting))
@@ -41,11 +42,11 @@ class UnlimitedLedger(Ledger):
             new = self._settled_at[self._first_new_row : self.count]
             np.copyto(new, now, where=new == OPEN)
             self._carried, self._carried_rows = _NO_DEBTS, _NO_ROWS
-            self.owed[:] = self.due[:] = self.waiting[:] = 0
+            self._totals[:] = 0
         else:
             moved -= keep
             self._carried = rebuild_debts(keep)
-            self.owed, self.due = np.maximum(keep, 0), np.maximum(-keep, 0)
+            self.owed[:], self.due[:] = np.maximum(keep, 0), np.maximum(-keep, 0)
             self._settle_oldest_first(now)
         self._first_new_row, self._settled_early = self.count, _NO_ROWS
         self._move(moved, now)
@@ -71,7 +72,7 @@ class UnlimitedLedger(Ledger):
         stays = newer < self.owed[senders]
         self._settled_at[rows[~stays]] = now
         self._carried_rows = rows[stays]
-        self.waiting = np.bincount(senders[stays], minlength=len(self.owed))
+        self.waiting[:] = np.bincount(senders[stays], minlength=len(self.owed))
 
     def _newer_value(self, rows: Indices) -> tuple[Indices, Indices, Ints]:
         """The rows by sender, their senders, and the value of the same sender's later ones."""
@@ -88,14 +89,14 @@ class UnlimitedLedger(Ledger):
         self._read_peaks()
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
-        if not self._outside_clearings:
-            return 0, _NO_ROWS
-        values, funds = np.array(self._outside_clearings).T
-        self._outside_clearings = []
-        return int(values.sum()), funds
+        new, self._reported = (
+            self._outside_clearings[self._reported :],
+            len(self._outside_clearings),
+        )
+        return sum(each.value for each in new), np.array([each.net_funds for each in new], np.int64)
 
-    def balances_now(self) -> Ints | None:
-        return None
+    def funds_moved_on_arrival(self) -> Ints:
+        return np.array([each.net_funds for each in self._outside_clearings], np.int64)
 
     def debts_now(self) -> Callable[[], MinorDebts]:
         carried, columns, new_rows = self._carried, self._columns, (self._first_new_row, self.count)

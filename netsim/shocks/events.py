@@ -15,7 +15,7 @@ class Events:
         self._cuts = sorted(of_kind(Cut, system), key=lambda pair: pair[0].share)
         self._outages = of_kind(ClearerOutage, system)
         defaults = of_kind(Default, system)
-        self.defaults = Defaults(defaults, ledger)
+        self.defaults, self.has_defaults = Defaults(defaults, ledger), bool(defaults)
         scopes = [scope for _, scope in (*self._cuts, *self._outages, *defaults)]
         edges = {tick for scope in scopes for tick in (scope.start, scope.end)}
         self.ticks = sorted(tick for tick in edges if tick < self._close)

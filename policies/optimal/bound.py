@@ -5,7 +5,7 @@ no more than any policy. Each step is charged a penalty for that foresight: the 
 its draw leads to, less the mean over other draws. A policy cannot foresee its draw, so on average
 it pays no penalty. So the mean stays a bound whatever the fit, and a good fit makes it tight.
 
-The other draws are the other days of a group. That takes independent periods; without them no
+The other draws are from the other days of a group. That takes independent periods; without them no
 penalty is charged, and the bound is plain hindsight.
 """
 
@@ -24,27 +24,59 @@ from policies.optimal.program import (
 )
 from policies.optimal.values import FittedValues
 
-NUMBERS_AT_ONCE = 300_000
+NUMBERS_AT_ONCE, OTHER_DRAWS = 300_000, 48
 
 Price = Callable[[Array, Array], Array]
 """The coordination cost of a cycle, from its net debt and its length."""
 
 
-def penalty(
-    values: FittedValues | None, costs: Costs, period: int, after: States, day: Array, days: Days
-) -> Array:
-    """For each state, the value with its own day's arrivals less the mean with the others'."""
-    found = np.zeros(len(day))
-    if values is None or period + 1 == len(days.gross):
+class Penalty:
+    """For the first `count` of the days, measured against the others."""
+
+    def __init__(
+        self, values: FittedValues, costs: Costs, days: Days, count: int, rng: np.random.Generator
+    ) -> None:
+        self._values, self._costs, self._days = values, costs, days
+        # One draw from each band of the others, by their total, weighted by the band's size. That
+        # has no bias, and far less noise than as many taken at random. Large totals vary most, so
+        # their bands are narrow.
+        others = days.size - count
+        edges = np.unique(np.rint(others * (1 - np.linspace(1, 0, OTHER_DRAWS + 1) ** 1.5)))
+        places = rng.integers(edges[:-1], edges[1:], (len(days.gross), len(edges) - 1))
+        by_total = count + np.argsort(days.gross[:, count:], axis=1)
+        self._others = np.take_along_axis(by_total, places, axis=1)
+        self._weights = np.append(1, -np.diff(edges) / others)
+
+    def __call__(self, period: int, after: States, day: Array) -> Array:
+        """For each state, the value with its own day's arrivals less the mean with the others'."""
+        found, values, costs = np.zeros(len(day)), self._values, self._costs
+        if period + 1 == len(self._others):
+            return found
+        after, arrivals = _single(after), _single(self._days.arrivals(period))
+        # An overdue state is all but sure to be cleared next time, and that is quick to value.
+        overdue = values.decide(period, after, np.full(1, np.inf), costs)[0]
+        step = max(1, NUMBERS_AT_ONCE // ((len(after.net) + 20) * len(self._weights)))
+        for is_overdue in (False, True):
+            which = np.flatnonzero(overdue == is_overdue)
+            for part in (which[first : first + step] for first in range(0, len(which), step)):
+                states = self._with_each_draw(
+                    period, after.pick(part), arrivals.pick(day[part]), arrivals
+                )
+                arguments = (period + 1, states, np.full((1, 1), np.inf), costs)
+                value = values.clearing(*arguments)[0] if is_overdue else values.value(*arguments)
+                found[part] = value @ self._weights
         return found
-    arrivals = States(*(part.astype(np.float32) for part in days.arrivals(period))).pick(None)
-    step = max(1, NUMBERS_AT_ONCE // ((len(after.net) + 20) * days.size))
-    for part in (slice(first, first + step) for first in range(0, len(day), step)):
-        states = States(*(each.astype(np.float32) for each in after.pick(part, None)))
-        value = values.value(period + 1, states.plus(arrivals), np.full((1, 1), np.inf), costs)
-        own = value[np.arange(len(value)), day[part]]
-        found[part] = (own - value.mean(axis=1)) * days.size / (days.size - 1)
-    return found
+
+    def _with_each_draw(self, period: int, after: States, own: States, arrivals: States) -> States:
+        """By state and draw, its own day's first."""
+        picks = np.append(0, self._others[period])
+        states = after.pick(slice(None), None).plus(arrivals.pick(None, picks))
+        states.net[..., 0], states.debt[:, 0] = after.plus(own)
+        return states
+
+
+def _single(states: States) -> States:
+    return States(states.net.astype(np.float32), states.debt.astype(np.float32))
 
 
 def prices_for_any_policy(costs: Costs) -> list[Price]:
@@ -63,7 +95,7 @@ def prices_for_any_policy(costs: Costs) -> list[Price]:
 
 
 def shortest_paths(
-    forecast: Forecast, days: Days, count: int, values: FittedValues | None, prices: Sequence[Price]
+    forecast: Forecast, days: Days, count: int, penalty: Penalty | None, prices: Sequence[Price]
 ) -> tuple[Array, int]:
     """The least cost of the first `count` days, by price, and the number of states that it took.
 
@@ -95,9 +127,9 @@ def shortest_paths(
         day = np.hstack([day[waits], every_day])
         start = np.hstack([start[waits], np.full(count, period)])
         paid = np.hstack([paid[:, waits], cleared])
-        paid += costs.liquidity_cost(states.debt) - penalty(
-            values, costs, period, states, day, days
-        )
+        paid += costs.liquidity_cost(states.debt)
+        if penalty:
+            paid -= penalty(period, states, day)
         states = states.plus(days.arrivals(period).pick(day))
         work += len(day)
     return least(paid), work

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsim import Estimate, Forecast
-from policies.optimal.bound import Price, penalty, prices_for_any_policy, shortest_paths
+from netsim import Estimate, Forecast, in_steps
+from policies.optimal.bound import Penalty, Price, prices_for_any_policy, shortest_paths
 from policies.optimal.program import Array, Days, Rule, all_or_nothing_is_optimal, is_certain, play
 from policies.optimal.values import FittedValues
 
@@ -60,20 +60,22 @@ def certify(
     if days:
         days = max(days, FEWEST_DAYS)
     size = _group_size(forecast, days)
-    groups = 0  # Until the first has shown how much work one is.
+
+    def judge(group: int) -> tuple[Array, int]:
+        fresh = Days.draw(forecast, range(group * size, (group + 1) * size), "certificate")
+        rng = forecast.stream.child("penalty").generator(group)
+        return _judge(rule, forecast, fresh, values, prices, rng)
+
+    first, states = judge(0)  # It shows how much work a group is.
+    work = size * (states * (len(forecast.network) + 20) + 20 * forecast.work_per_day)
+    groups = int(np.clip(WORK // work, FEWEST_GROUPS, MOST_GROUPS))
     if is_certain(forecast):
         groups = 2
     elif days:
         groups = max(2, math.ceil(days / size))
-    means: list[Array] = []
-    while len(means) < max(groups, 1):
-        fresh = Days.draw(
-            forecast, range(len(means) * size, (len(means) + 1) * size), "certificate"
-        )
-        found, states = _judge(rule, forecast, fresh, values, prices)
-        means.append(found)
-        work = size * (states * (len(forecast.network) + 20) + 20 * forecast.obligations_per_day)
-        groups = groups or int(np.clip(WORK // work, FEWEST_GROUPS, MOST_GROUPS))
+    means = [first]
+    for group in in_steps(range(1, groups), "Bounding the cost on fresh days"):
+        means.append(judge(group)[0])
         if progress:
             progress(len(means), groups)
 
@@ -89,24 +91,33 @@ def _group_size(forecast: Forecast, days: int | None) -> int:
     if is_certain(forecast):
         return 2
     held = NUMBERS_HELD // (forecast.clock.periods * len(forecast.network))
-    drawn = OBLIGATIONS_PER_GROUP // max(1, forecast.obligations_per_day)
+    drawn = OBLIGATIONS_PER_GROUP // forecast.work_per_day
     asked = math.ceil(days / FEWEST_GROUPS) if days else GROUP_DAYS
-    return max(2, min(GROUP_DAYS, asked, max(DAYS_IN_HINDSIGHT, min(held, drawn))))
+    return max(2, min(GROUP_DAYS, asked, max(2 * DAYS_IN_HINDSIGHT, min(held, drawn))))
 
 
 def _judge(
-    rule: Rule, forecast: Forecast, days: Days, values: FittedValues | None, prices: list[Price]
+    rule: Rule,
+    forecast: Forecast,
+    days: Days,
+    values: FittedValues | None,
+    prices: list[Price],
+    rng: np.random.Generator,
 ) -> tuple[Array, int]:
     """One group's mean cost and its bounds.
 
     Hindsight is costly, and its distance from the policy varies little. So that distance is
     measured on a few of the days, and the policy's own cost on all.
     """
-    few = np.arange(days.size if values is None else min(days.size, DAYS_IN_HINDSIGHT))
+    few, penalty = np.arange(days.size), None
+    if values is not None:
+        few = few[: min(days.size // 2, DAYS_IN_HINDSIGHT)]
+        penalty = Penalty(values, forecast.costs, days, len(few), rng)
     cost, penalties = np.zeros(days.size), np.zeros(len(few))
     for period, step in enumerate(play(rule, forecast, days)):
         cost += step.cost
-        penalties += penalty(values, forecast.costs, period, step.after.pick(few), few, days)
-    least, states = shortest_paths(forecast, days, len(few), values, prices)
+        if penalty:
+            penalties += penalty(period, step.after.pick(few), few)
+    least, states = shortest_paths(forecast, days, len(few), penalty, prices)
     distance = (cost[few] - penalties - least).mean(axis=1)
     return cost.mean() - np.append(0, distance), states

@@ -5,11 +5,12 @@ to each, and regresses the next period's value on features of the state. The tar
 less that of an empty system meeting the same draw, which takes most of the noise out.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from netsim import Costs, Estimate, Forecast, InputError
+from netsim import Costs, Estimate, Forecast, InputError, in_steps
 from policies.fluid import best_schedule
 from policies.optimal import values
 from policies.optimal.program import (
@@ -23,16 +24,19 @@ from policies.optimal.program import (
     must_clear_all,
     net_debt,
     play,
+    ratio,
 )
 from policies.optimal.values import FittedValues
 
 MOST_STATES, FEWEST_STATES = 8000, 128
 MOST_DAYS, FEWEST_DAYS = 4000, 32
 NUMBERS_HELD = 50_000_000
-OBLIGATIONS_DRAWN = 30_000_000
+# Budgets are counts and not seconds, so that the same seed gives the same answer anywhere.
+OBLIGATIONS_DRAWN, NUMBERS_FITTED, ENOUGH_STATES = 8_000_000, 48_000_000, 800
 MAX_BANK_PERIODS = 10_000_000
 SHARES = np.array([0, 1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6, 1])
 CAP_LEVELS = 9
+MOST_SHRINKAGE, SHARE_OF_LONGEST_WAIT = 0.8, 0.65
 
 
 class Fitter:
@@ -44,8 +48,11 @@ class Fitter:
                 f"banks times periods make {size:,}, past the solver's limit of "
                 f"{MAX_BANK_PERIODS:,}. Use longer periods, or leave `optimal` out of --policies."
             )
-        self._count = int(np.clip(NUMBERS_HELD // size, FEWEST_STATES, MOST_STATES))
-        affordable = OBLIGATIONS_DRAWN // max(1, forecast.obligations_per_day)
+        actions = 1 if all_or_nothing_is_optimal(forecast.costs) else 3 * len(SHARES)
+        work = forecast.clock.periods * (len(forecast.network) + values.FEATURES) * actions
+        states = min(NUMBERS_HELD // size, max(ENOUGH_STATES, NUMBERS_FITTED // work))
+        self._count = int(np.clip(states, FEWEST_STATES, MOST_STATES))
+        affordable = OBLIGATIONS_DRAWN // forecast.work_per_day
         days = int(np.clip(affordable, FEWEST_DAYS, min(MOST_DAYS, self._count)))
         if is_certain(forecast):
             self._count, days = 2 * FEWEST_STATES, 2
@@ -100,17 +107,19 @@ class Fitter:
             shares=shares,
         )
         count = max(FEWEST_STATES, self._count // (1 if cap is None else 3))
-        for period in reversed(range(periods - 1)):
+        for period in in_steps(range(periods - 1)[::-1], "Fitting the values"):
             after = self._states(period, count, costs, keeps=len(shares) > 1)
-            arrivals = self.days.arrivals(period).pick(self._some_days(count))
+            arrivals, days = self.days.arrivals(period), self._some_days(count)
             from_empty, from_after = (
                 fitted.value(period + 1, states.pick(None), levels[:, None], costs)
-                for states in (arrivals, after.plus(arrivals))
+                for states in (arrivals, after.plus(arrivals.pick(days)))
             )
+            from_empty = from_empty[:, days]
             fitted.empty[period] = from_empty.mean(axis=1)
             fitted.knots[period] = _knots(after)
             features = fitted.features(period, after).astype(float)
-            fitted.weights[period] = _regress(features, from_after - from_empty)
+            a_period_later = fitted.weights[period + 1] @ fitted.features(period + 1, after)
+            fitted.weights[period] = _regress(features, from_after - from_empty, a_period_later)
         return fitted
 
     def _costs(self, rule: Rule) -> Array:
@@ -122,16 +131,17 @@ class Fitter:
     def _recombined_days(self) -> Days:
         """Running totals: nothing, the opening debts, then each period's arrivals.
 
-        Periods are taken to be independent, so a few drawn days give many different ones.
+        Periods are taken to be independent, so a few drawn days give many different ones. The banks
+        come last here, because whole states are picked from it.
         """
         periods, banks, _ = self.days.net.shape
-        net = np.zeros((periods + 1, banks, self._count), np.float32)
+        net = np.zeros((periods + 1, self._count, banks), np.float32)
         gross = np.zeros((periods + 1, self._count), np.float32)
-        net[1], gross[1] = self.forecast.opening_positions[:, None], self.forecast.opening_debt
+        net[1], gross[1] = self.forecast.opening_positions, self.forecast.opening_debt
         for period in range(periods - 1):
             new = self.days.arrivals(period).pick(self._some_days(self._count))
             net[period + 2], gross[period + 2] = (
-                net[period + 1] + new.net,
+                net[period + 1] + new.net.T,
                 gross[period + 1] + new.debt,
             )
         return Days(net, gross)
@@ -142,10 +152,10 @@ class Fitter:
 
         def between(start: Array | int, end: Array | int) -> States:
             net, gross = self._so_far
-            return States(
-                (net[end, :, paths] - net[start, :, paths]).T.copy(),
-                gross[end, paths] - gross[start, paths],
-            )
+            net, gross = net.reshape(-1, net.shape[-1]), gross.ravel()
+            first, last = start * self._count + paths, end * self._count + paths
+            since = net.take(last, axis=0) - net.take(first, axis=0)
+            return States(since.T.copy(), gross.take(last) - gross.take(first))
 
         def ages(oldest: int) -> Array:
             """From 1 to `oldest`, evenly in their logarithm."""
@@ -163,15 +173,18 @@ class Fitter:
         return between(start, now).plus(States(kept, net_debt(kept)))
 
     def _longest_wait(self, now: int, costs: Costs) -> int:
-        """The age by which half of all days must have cleared, or else the day's."""
-        net, gross = self._so_far.net[..., :FEWEST_DAYS], self._so_far.gross[:, :FEWEST_DAYS]
+        """Somewhat short of the age by which half of all days must have cleared, or else the day's.
+
+        The best policy clears well before it must, and the fit is best spent where it decides.
+        """
+        net, gross = self._so_far.net[:, :FEWEST_DAYS], self._so_far.gross[:, :FEWEST_DAYS]
         age = 2
         while age < now:
-            since = States(net[now] - net[now - age], gross[now] - gross[now - age])
+            since = States((net[now] - net[now - age]).T, gross[now] - gross[now - age])
             if must_clear_all(costs, since.debt, since.net_debt).mean() > 0.5:
                 break
             age += 1 + age // 4
-        return min(age, now)
+        return now if age >= now else math.ceil(SHARE_OF_LONGEST_WAIT * age)
 
 
 def _knots(states: States) -> Array:
@@ -189,8 +202,18 @@ def _knots(states: States) -> Array:
     )
 
 
-def _regress(features: Array, targets: Array) -> Array:
-    """Least squares, with a slight ridge because features can coincide."""
+def _regress(features: Array, targets: Array, prior: Array) -> Array:
+    """Least squares, drawn toward the `prior` values as far as noise can explain the difference.
+
+    That is James and Stein's shrinkage. It lets neighbouring periods share their samples, where
+    their values are alike. A slight ridge is added, because features can coincide.
+    """
     gram = features @ features.T
     ridge = 1e-7 * np.trace(gram) / len(gram) or 1
-    return np.linalg.solve(gram + ridge * np.eye(len(gram)), features @ targets.T).T
+    moments = features @ np.concatenate([targets, prior]).T
+    own, toward = np.split(np.linalg.solve(gram + ridge * np.eye(len(gram)), moments).T, 2)
+    noise = (targets - own @ features).var(axis=1) * len(features)
+    difference = (((own - toward) @ features) ** 2).sum(axis=1)
+    return np.asarray(
+        own + np.minimum(ratio(noise, difference), MOST_SHRINKAGE)[:, None] * (toward - own)
+    )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim import Costs, Forecast
+from netsim import Costs, Forecast, in_steps
 from policies.optimal.lattice import Box, Kernel, Lattice
 from policies.optimal.program import Array, States, all_or_nothing_is_optimal, net_debt, ratio
 
@@ -83,7 +83,7 @@ def stages(lattice: Lattice, costs: Costs, keeps: bool) -> Iterator[Stage]:
     target = np.full(owed.shape, np.argmin(owed))
 
     values = np.zeros(before.shape)
-    for kernel in reversed(lattice.kernels):
+    for kernel in in_steps(lattice.kernels[::-1], "Solving on the grid"):
         waiting = holding + _expected(values, kernel, after, before)
         best = waiting[empty]
         if targets:

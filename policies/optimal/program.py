@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from netsim import Costs, Forecast
+from netsim import Costs, Forecast, in_steps
 
 Array = NDArray[Any]
 
@@ -31,6 +31,8 @@ class States(NamedTuple):
 
     def pick(self, *index: Any) -> "States":
         # Indexing a last axis by an array gives a transposed layout, which is slow to sum.
+        if len(index) == 1 and index[0] is not None:
+            return States(self.net.take(index[0], axis=1), self.debt.take(index[0]))
         return States(np.ascontiguousarray(self.net[:, *index]), self.debt[*index])
 
 
@@ -52,8 +54,9 @@ class Days(NamedTuple):
         drawn = cls(
             np.empty((periods, banks, len(days)), dtype), np.empty((periods, len(days)), dtype)
         )
-        step = max(1, 2_000_000 // (periods * banks))
-        for part in (slice(first, first + step) for first in range(0, len(days), step)):
+        step = max(1, min(2_000_000 // (periods * banks), 300_000 // forecast.work_per_day))
+        for first in in_steps(range(0, len(days), step), "Drawing days"):
+            part = slice(first, first + step)
             net, gross = forecast.draw(days[part], purpose)
             drawn.net[..., part], drawn.gross[:, part] = net.transpose(1, 2, 0), gross.T
         return drawn
@@ -109,9 +112,11 @@ def play(rule: Rule, forecast: Forecast, days: Days) -> Iterator[Step]:
     for period in range(forecast.clock.periods):
         clears, keep = rule.decide(period, states, cap_left, costs)
         moved = (states.net - keep) * clears
-        wanted = net_debt(moved)
-        funds = np.minimum(wanted, cap_left)
-        net = states.net - moved * ratio(funds, wanted)
+        funds = net_debt(moved)
+        if (funds > cap_left).any():
+            moved = moved * ratio(np.minimum(funds, cap_left), funds)
+            funds = np.minimum(funds, cap_left)
+        net = states.net - moved
         after = States(net, np.where(clears, net_debt(net), states.debt))
         settled = after.debt < states.debt * (1 - 1e-9)
         cost = costs.setup * settled + costs.coordination_cost(funds)

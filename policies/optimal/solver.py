@@ -9,7 +9,16 @@ from typing import Literal
 import numpy as np
 from pydantic import PositiveFloat
 
-from netsim import Estimate, Forecast, InputError, NetsimWarning, Options, Policy, simulate
+from netsim import (
+    Estimate,
+    Forecast,
+    InputError,
+    NetsimWarning,
+    Options,
+    Policy,
+    in_steps,
+    simulate,
+)
 from policies.optimal import lattice as lattices
 from policies.optimal.certificate import ALL, Certificate, certify
 from policies.optimal.fitted import OBLIGATIONS_DRAWN, Fitter
@@ -128,7 +137,8 @@ class Solver:
         if forecast.agents_react:
             days, system = days or DAYS_WITH_REACTING_AGENTS, forecast.system
             results = (
-                simulate(system, self.policy, seed=forecast.stream.seed, day=n) for n in range(days)
+                simulate(system, self.policy, seed=forecast.stream.seed, day=n)
+                for n in in_steps(range(days), "Trying the policy")
             )
             cost = Estimate.of([result.measures["total_cost"] for result in results])
             return replace(Certificate.exact(0), expected_cost=cost, bound_covers=ALL, days=days)
@@ -151,8 +161,8 @@ class Solver:
             return rule, f"grid of step {exact.steps[0]:.4g}, on which all amounts lie"
 
         lattices.check_memory(len(forecast.network))
-        affordable = OBLIGATIONS_DRAWN // max(
-            forecast.obligations_per_day, 10 * forecast.clock.periods
+        affordable = (
+            3 * OBLIGATIONS_DRAWN // max(forecast.work_per_day, 10 * forecast.clock.periods)
         )
         days = Days.draw(forecast, range(int(np.clip(affordable, 32, lattices.SAMPLE_DAYS))), "fit")
         lattice = lattices.approximate_lattice(forecast, days, options.step, options.max_debt)

@@ -4,7 +4,6 @@ import io
 import logging
 import os
 import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -13,30 +12,23 @@ from typing import Any
 
 import pandas as pd
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
 from netsim import InputError, NetsimWarning
 from scenarios.files.json_text import to_json
 from scenarios.files.output import csv_text
 from scenarios.presentation.presentable import Presentable
+from scenarios.presentation.progress import in_the_terminal
 from scenarios.presentation.terminal import show, tell
 from scenarios.spec.overrides import parse_value
-
-SECONDS_BEFORE_PROGRESS = 1.0
 
 SOME_WORK_FAILED = 1
 
 
-def run_and_show(
-    command: Callable[..., Any], given: dict[str, Any], with_progress: bool, as_json: bool
-) -> None:
+def run_and_show(command: Callable[..., Any], given: dict[str, Any], as_json: bool) -> None:
     with _telling_assumptions() as assume:
-        with working() as progress:
+        with working():
             if "set" in given:
                 given["set"] = _settings(given["set"])
-            if with_progress:
-                given["progress"] = progress
             found = command(**given)
         if isinstance(found, pd.DataFrame):
             sys.stdout.writelines(csv_text(found))
@@ -83,34 +75,15 @@ def _settings(given: Sequence[str] | None) -> dict[str, Any]:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[float, float], None]]:
-    """It appears once the work has taken a while, and only on a terminal."""
-    console = Console(stderr=True)
-    columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("", total=None)
-    delay = threading.Timer(SECONDS_BEFORE_PROGRESS, bar.start)
-    if console.is_terminal:
-        delay.start()
-    try:
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-    finally:
-        delay.cancel()
-        if console.is_terminal:
-            delay.join()
-            bar.stop()
-
-
-@contextmanager
-def working() -> Iterator[Callable[[float, float], None]]:
-    """Gives a progress bar. Warnings, and a plug-in's prints, stay out of the results."""
+def working() -> Iterator[None]:
+    """Explains any wait. Warnings, and a plug-in's prints, stay out of the results."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with plain_errors(), warnings.catch_warnings(), redirect_stdout(sys.stderr):
         warnings.simplefilter("default", NetsimWarning)
         warnings.showwarning = lambda message, *_, **__: tell("Warning", str(message))
-        with _progress_bar() as progress:
-            yield progress
+        with in_the_terminal():
+            yield
 
 
 @contextmanager

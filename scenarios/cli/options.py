@@ -45,7 +45,7 @@ SHARED: dict[str, tuple[Any, Any]] = {
     "scheduler": (Scheduler, None),
 }
 """By their names in Python: each one's type and default."""
-SCENARIO, OUTPUT = ("days", "seed", "set"), ("out", "format", "report", "progress")
+SCENARIO, OUTPUT = ("days", "seed", "set"), ("out", "format", "report")
 STUDY = (*SCENARIO, *OUTPUT, "workers", "scheduler")
 
 Command = Callable[..., Any]
@@ -62,9 +62,9 @@ def sharing(*names: str) -> Callable[[Command], Command]:
         def run(as_json: bool, **given: Any) -> None:
             from scenarios.cli.console import run_and_show
 
-            run_and_show(command, given, "progress" in names, as_json)
+            run_and_show(command, given, as_json)
 
-        shared = {name: SHARED[name] for name in names if name in SHARED}
+        shared = {name: SHARED[name] for name in names}
         signature = _with_options(command, shared | {"as_json": (AsJson, False)})
         run.__signature__ = signature  # type: ignore[attr-defined]
         run.__annotations__ = {name: each.annotation for name, each in signature.parameters.items()}

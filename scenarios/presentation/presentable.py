@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netsim import InputError, suggestion
+from netsim.hosting import stage
 from scenarios.presentation import html
 from scenarios.presentation.document import Document
+from scenarios.presentation.progress import in_a_lesson
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -26,10 +28,11 @@ class Presentable(ABC):
     def figures(self, *names: str) -> dict[str, Figure]:
         """The charts of its report, or just those named."""
         found = {}
-        for chart in self.describe().charts():
-            found[chart.name] = chart.figure
-            if names and found.keys() >= set(names):
-                break  # The rest need not be drawn.
+        with in_a_lesson():
+            for chart in self.describe().charts():
+                found[chart.name] = chart.figure
+                if names and found.keys() >= set(names):
+                    break  # The rest need not be drawn.
         for name in names:
             if name not in found:
                 raise InputError(f"it has no chart {name!r}. {suggestion(name, found)}")
@@ -37,7 +40,8 @@ class Presentable(ABC):
 
     def report(self, path: str | Path) -> None:
         """Write one HTML file, which works offline."""
-        html.write_page(self.describe(), Path(path))
+        with stage("Drawing the report"):
+            html.write_page(self.describe(), Path(path))
 
     def _repr_html_(self) -> str:
         return html.for_a_notebook(self.describe())

@@ -10,7 +10,6 @@ from pathlib import Path, PurePath
 from types import FunctionType
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -32,7 +31,7 @@ def _described(thing: Any, seen: set[int]) -> str:
     if isinstance(thing, pd.DataFrame | pd.Series):
         names = list(pd.DataFrame(thing).columns)
         return str([names, int(pd.util.hash_pandas_object(thing).sum())])
-    if isinstance(thing, nx.Graph):
+    if hasattr(thing, "adjacency") and not inspect.isclass(thing):  # A NetworkX graph.
         return str([list(thing), list(thing.edges(data="weight"))])
     if isinstance(thing, set | frozenset):
         return str(sorted(_described(part, seen) for part in thing))

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from netsim import Forecast, InputError, KnownDay
-from netsim.hosting import Arrivals, simulate_many, suits_arrays
+from netsim import Forecast, InputError, KnownDay, in_steps
+from netsim.hosting import Arrivals, simulate_many, stage, suits_arrays
 from scenarios.messages import located
 from scenarios.running.policy_result import PolicyResult
 from scenarios.spec.named_policies import NamedPolicy
@@ -100,7 +100,7 @@ class Job:
                     result.measures, result.bank_measures = found.measures, found.bank_measures
                     result.warnings.update(found.warnings)
                     continue
-                for number in task.days:
+                for number in in_steps(task.days, f"Running {named.label}"):
                     today = replace(day, number=number).run(policy)
                     result.absorb(PolicyResult.of_day(number, today))
                     reacted |= today.agents_reacted
@@ -141,6 +141,7 @@ class Job:
             remarks.caveats.add(named.plugin.caveat(day))
             return Prepared(named.plugin, remarks)
         with (
+            stage(f"Preparing {named.label}"),
             self._failing_into(remarks),
             warnings.catch_warnings(record=True, action="always") as caught,
         ):

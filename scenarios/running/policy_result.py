@@ -70,4 +70,4 @@ class PolicyResult:
 
 def warn_of(results: Iterable[PolicyResult]) -> None:
     for message in sorted({message for result in results for message in result.warnings}):
-        warnings.warn(message, NetsimWarning, stacklevel=4)
+        warnings.warn(message, NetsimWarning, stacklevel=5)

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import InputError
+from netsim import InputError, in_steps
 from scenarios.files.json_text import to_json
 from scenarios.files.output import check_format, check_writable, staged, write_table
 from scenarios.running.store import STUDY_FILE
@@ -52,7 +52,7 @@ def save(
     whole["files"] = [*writers, *(others or {})]
     stale = _earlier_files(Path(folder)) - set(whole["files"])
     with staged(Path(folder), inputs) as stage:
-        for name, write in {**writers, **(others or {})}.items():
+        for name, write in in_steps({**writers, **(others or {})}.items(), "Writing the results"):
             write(stage / name)
         (stage / "summary.json").write_bytes(f"{to_json(whole)}\n".encode())
     # An earlier run's table would pass for this one's. Its saved policy would not, and stays.

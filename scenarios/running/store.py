@@ -25,7 +25,7 @@ IsOutdated = Callable[[Job, int, Sequence[PolicyResult]], bool]
 """Whether a correction since that revision could change these stored results of the job."""
 RECOMPUTED = (
     "some of the stored work is from an earlier version, whose figures for it have since been "
-    "corrected. Those parts are recomputed."
+    "corrected or improved. Those parts are recomputed."
 )
 
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from netsim import InputError
+from netsim.hosting import stage
 from scenarios.running.bundle import Bundle, Worker
 from scenarios.running.job import Job, PreparedByFold, Task, one_thread
 from scenarios.running.policy_result import PolicyResult
@@ -44,6 +45,7 @@ class WorkerPool:
             for whole, part in zip(results[task.job], parts, strict=True):
                 whole.absorb(part)
             done += len(task.days) / len(results[task.job][0].days)
+            simulating.reach(done)
             if self.progress:
                 self.progress(done, count)
 
@@ -59,10 +61,11 @@ class WorkerPool:
                     yield job, tasks
 
         perform = self._elsewhere if self.scheduler or self.workers > 1 else _here
-        for task, parts in perform(left_to_do()):
-            if store:
-                store.keep(task, parts)
-            absorb(task, parts)
+        with stage("Simulating", count) as simulating:
+            for task, parts in perform(left_to_do()):
+                if store:
+                    store.keep(task, parts)
+                absorb(task, parts)
         return results
 
     def _elsewhere(

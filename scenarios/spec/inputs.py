@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from netsim import InputError, NetsimWarning
+from netsim.hosting import stage
 from scenarios.files.cells.currencies import could_be_one
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import write_whole
@@ -33,7 +34,8 @@ class Inputs:
             raise InputError(f"a table is a path or a DataFrame, not {source!r:.60}.")
         with located("read"):
             options = ReadOptions.model_validate({**self._options, **own})
-        self.tables.append(table := kind(source, options))
+        with stage(f"Reading {Path(source).name if isinstance(source, str) else 'the table'}"):
+            self.tables.append(table := kind(source, options))
         return table
 
     @property

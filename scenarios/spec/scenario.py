@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from netsim import Collector, InputError, KnownDay, NetsimWarning, Stream, System
-from netsim.hosting import Obligations, rehearse
+from netsim import Collector, InputError, KnownDay, NetsimWarning, Stream, System, in_steps
+from netsim.hosting import Obligations, Rehearsal
 from netsim.times import format_time
 from scenarios.messages import located
 from scenarios.spec import plugins
@@ -89,8 +89,8 @@ def first_day(scenario: Scenario) -> KnownDay:
 
 def drawn_days(scenario: Scenario, days: int) -> Iterator[Obligations]:
     """The payments of its first days, with no policy at work."""
-    for day in range(days):
-        yield rehearse(scenario.system, Stream.judged(scenario.seed), day).obligations
+    for day in in_steps(range(days), "Looking at the days"):
+        yield Rehearsal(scenario.system, Stream.judged(scenario.seed), day).obligations
 
 
 def read_payments(source: str | Path | pd.DataFrame, **options: Any) -> pd.DataFrame:

@@ -21,14 +21,15 @@ def is_outdated(job: Job, revision: int, results: Sequence[PolicyResult]) -> boo
         return True
     if system.costs.liquidity_tiers and any(isinstance(p.plugin, Optimal) for p in job.policies):
         return True
-    return any(_has_wrong_figures(result, system.money.scale) for result in results)
+    return any(_differs_now(result, system.money.scale) for result in results)
 
 
-def _has_wrong_figures(result: PolicyResult, scale: int) -> bool:
+def _differs_now(result: PolicyResult, scale: int) -> bool:
     measures = result.measures
     # A day with nothing to report was stored as NaN, and is now 0.
     has_gaps = any(
         np.isnan(measures[name]).any() for name in measures if not name.startswith(RATIOS)
     )
     is_large = measures["submitted_value"].max() * scale >= LEAST_MISROUNDED
-    return has_gaps or is_large or "exact_nettings" in measures
+    is_fitted = any(words.startswith("fitted") for words in result.descriptions)
+    return is_fitted or has_gaps or is_large or "exact_nettings" in measures

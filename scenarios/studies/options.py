@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
 from scenarios.files.output import check_format
 from scenarios.presentation.html import check_report
+from scenarios.presentation.progress import in_a_lesson
 from scenarios.running.workers import Progress, WorkerPool
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 
@@ -70,11 +71,12 @@ def study(function: Callable[Arguments, Found]) -> Callable[Arguments, Found]:
             check_report(Path(report))
         if out is not None:
             check_format(given.arguments["format"])
-        found: Any = function(*given.args, **given.kwargs)
-        if out is not None:
-            found.save(out, given.arguments["format"])
-        if report is not None:
-            found.report(report)
+        with in_a_lesson():
+            found: Any = function(*given.args, **given.kwargs)
+            if out is not None:
+                found.save(out, given.arguments["format"])
+            if report is not None:
+                found.report(report)
         result: Found = found
         return result
 

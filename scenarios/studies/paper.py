@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import pandas as pd
 import plotly.graph_objects as go
 
-from netsim import Estimate, Forecast
+from netsim import Estimate, Forecast, in_steps
 from policies import Optimal
 from scenarios.files.json_text import records
 from scenarios.presentation import style
@@ -176,7 +176,9 @@ def reproduce(**options: Unpack[PaperOptions]) -> Reproduction:
 def _experiments(days: int, seed: int, progress: Progress | None) -> pd.DataFrame:
     printed = pd.read_csv(BUILT_IN / "printed-tables.csv")
     settings, rows = printed.groupby(SETTING), []
-    for done, ((process, setup, liquidity), group) in enumerate(settings, 1):
+    for done, ((process, setup, liquidity), group) in enumerate(
+        in_steps(list(settings), "Recomputing the tables"), 1
+    ):
         costs = {"costs.setup": setup, "costs.liquidity": liquidity}
         result = compare(f"paper-{process}", list(group["policy"]), days=days, seed=seed, set=costs)
         bank_1 = result.banks.query("bank == 'Bank 1'")["backlog"].to_numpy()

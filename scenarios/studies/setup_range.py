@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from netsim import Forecast
+from netsim.hosting import stage
 from policies import Periodic
 from policies.setup_costs import Line, best_by_setup_cost, line_of
 from scenarios.files.json_text import records
@@ -86,7 +87,7 @@ def find_setup_ranges(
     scenario = load(scenario, seed=seed, set=set)
     forecast = Forecast(scenario.system, scenario.seed)
     periods = forecast.clock.periods
-    with located(scenario.name):
+    with located(scenario.name), stage("Finding the best schedules"):
         timetable = Periodic.model_validate({"every": every, "at": at})
         given = None if every is None and at is None else timetable.prepare(forecast)
         ranges = best_by_setup_cost(forecast)

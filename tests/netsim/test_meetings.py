@@ -1,6 +1,7 @@
 """Where features meet: any shocks, behaviours, queue and netting rule together."""
 
 from dataclasses import dataclass, replace
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agents import Buffer, Receipts, Wary
-from netsim import KnownDay
+from netsim import KnownDay, compiled
 from netsim.shocks.kinds import SHOCK_KINDS
 from policies import end_of_day, rtgs
 from tests.support import funded, minutes, paying, payment_lists, system
@@ -161,6 +162,18 @@ def test_scaling_all_amounts_scales_the_results(case):
     ):
         assert other.measures[name] == pytest.approx(7 * one.measures[name], abs=5), name
     assert other.measures["delay_minutes"] == pytest.approx(one.measures["delay_minutes"], abs=0.01)
+
+
+@given(cases())
+@settings(max_examples=40)
+def test_plain_python_gives_what_the_compiled_loops_do(case):
+    case = replace(case, unit=10**10)  # Past what 32 bits hold.
+    with (
+        patch.object(compiled, "_seconds_spent", -1e9),
+        patch.object(compiled, "SECONDS_A_STEP", 0),
+    ):
+        uncompiled = case.run()
+    assert_same(case.run(), uncompiled)
 
 
 @many

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netsim import InputError, KnownDay, System, simulate, suggestion
+from netsim import InputError, KnownDay, System, in_steps, simulate, suggestion
 from netsim.hosting import Arrivals, simulate_many, suits_arrays
 from scenarios.messages import located
 from scenarios.presentation.document import Document
@@ -96,7 +96,7 @@ def check_plugin(
 
     fresh = _copier(made, report)
     kind = kind or _kind_of(made, fresh, next(iter(settings.values())))
-    for where, system in settings.items():
+    for where, system in in_steps(settings.items(), "Trying the plug-in"):
         try:
             _try_on(partial(_probe, kind, fresh, system), where, report)
         except InputError as error:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from netsim import Estimate, InputError, suggestion
+from netsim import Estimate, InputError, in_steps, suggestion
 from netsim.arrays import Floats
 from netsim.hosting import Shock
 from scenarios.files.json_text import records
@@ -177,7 +177,7 @@ def find_least_liquidity(
         return guarded[-1], None
 
     rows, answers, notes = [], {}, []
-    for label in jobs:
+    for label in in_steps(jobs, "Seeking the least liquidity"):
         bank, answer = search(label)
         row: dict[str, Any] = {"policy": label, "bank": bank} if bank else {"policy": label}
         row |= dict.fromkeys(["level", "cushion", "opening_liquidity", measure], np.nan)

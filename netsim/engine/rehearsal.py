@@ -1,0 +1,66 @@
+"""A day with no policy at work, just to see what the agents do."""
+
+import copy
+from functools import cached_property
+
+from netsim.arrays import Ints, sum_by
+from netsim.engine.day import Day
+from netsim.engine.desk import start_agents
+from netsim.model.streams import Stream
+from netsim.model.system import System
+from netsim.settlement.bounds import liquidity_bounds
+from netsim.settlement.ledger import Ledger
+from netsim.settlement.obligations import Obligations
+from netsim.settlement.unlimited import UnlimitedLedger
+from netsim.shocks.kinds import Surge
+
+
+class _DayClearedEachPeriod(Day):
+    """The clearings are made only when an agent looks, since nobody else would notice."""
+
+    _cleared_at = -1
+
+    def show_to_an_agent(self) -> Ledger:
+        if (start := self._starts[self.period]) > self._cleared_at:
+            self.book_until(start)
+            self.ledger.clear(start)
+            self._cleared_at = start
+        return super().show_to_an_agent()
+
+
+class Rehearsal:
+    """Agents that react find funds unlimited, and every period cleared."""
+
+    def __init__(self, system: System, days: Stream, number: int) -> None:
+        self._system, plain = system, system.plain()
+        day = _DayClearedEachPeriod(plain, number, UnlimitedLedger(len(system.network)))
+        self.opening_rows = day.ledger.count
+        """How many of the obligations, the first, are opening debts."""
+        start_agents(day, days)
+        day.env.run(until=day.first_at(system.clock.close))
+        day.inbox.gather()
+        self._intake, self._batches = day.inbox.intake, day.inbox.timeline.batches()
+        rest = day.inbox.take(system.clock.close + 1)
+        self.obligations = Obligations.merge([day.ledger.obligations, rest])
+        self.agents_reacted, self.steps = day.agents_reacted, day.steps
+
+    def stands_in_for_the_agents(self, day: Day) -> bool:
+        """Hand the day the same obligations again, if the agents are sure to make those."""
+        rules = day.system.settlement
+        changes_them = rules and (rules.split_above or rules.deadline)
+        surges = any(isinstance(shock, Surge) for shock in day.system.shocks)
+        if self.agents_reacted or changes_them or surges:
+            return False
+        day.inbox.intake = copy.copy(self._intake)
+        for rank, batch in self._batches:
+            day.inbox.admit(rank, batch)
+        return True
+
+    @cached_property
+    def bounds(self) -> tuple[Ints, Ints]:
+        return liquidity_bounds(self.obligations, len(self._system.network))
+
+    @cached_property
+    def sent(self) -> Ints:
+        rows = self.obligations
+        return sum_by(rows.sender, rows.amount, len(self._system.network))
