@@ -25,6 +25,8 @@ from policies.optimal.program import (
 from policies.optimal.values import FittedValues
 
 NUMBERS_AT_ONCE, OTHER_DRAWS = 300_000, 48
+# A problem this small can afford every other day, and every state's full value.
+MOST_BANK_PERIODS_THOROUGH = 500
 
 Price = Callable[[Array, Array], Array]
 """The coordination cost of a cycle, from its net debt and its length."""
@@ -42,6 +44,9 @@ class Penalty:
         # their bands are narrow.
         others = days.size - count
         edges = np.unique(np.rint(others * (1 - np.linspace(1, 0, OTHER_DRAWS + 1) ** 1.5)))
+        self._is_thorough = days.net[..., 0].size <= MOST_BANK_PERIODS_THOROUGH
+        if self._is_thorough:
+            edges = np.arange(others + 1.0)
         places = rng.integers(edges[:-1], edges[1:], (len(days.gross), len(edges) - 1))
         by_total = count + np.argsort(days.gross[:, count:], axis=1)
         self._others = np.take_along_axis(by_total, places, axis=1)
@@ -54,7 +59,9 @@ class Penalty:
             return found
         after, arrivals = _single(after), _single(self._days.arrivals(period))
         # An overdue state is all but sure to be cleared next time, and that is quick to value.
-        overdue = values.decide(period, after, np.full(1, np.inf), costs)[0]
+        overdue = np.zeros(len(day), dtype=bool)
+        if not self._is_thorough:
+            overdue = values.decide(period, after, np.full(1, np.inf), costs)[0]
         step = max(1, NUMBERS_AT_ONCE // ((len(after.net) + 20) * len(self._weights)))
         for is_overdue in (False, True):
             which = np.flatnonzero(overdue == is_overdue)
