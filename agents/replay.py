@@ -14,13 +14,16 @@ from netsim import Agent, Debts, Desk, PeriodTotals, System
 if TYPE_CHECKING:
     import pandas as pd
 
+TIMES = {"deadline": "deadline", "settled": "recorded"}
+"""By optional column, the argument of `desk.pay`."""
+
 
 class Replay:
     """Replays a clean table, such as `scenarios.read_payments` gives.
 
     Its columns are `id`, `date`, `time` (a timedelta since midnight), `sender`, `receiver` and
-    `amount`, and perhaps `priority` and `deadline`. `dates` are the days to play, in order;
-    by default, those in the table.
+    `amount`, and perhaps `priority`, `deadline` and `settled`. `dates` are the days to play, in
+    order; by default, those in the table.
     """
 
     def __init__(self, payments: pd.DataFrame, dates: Sequence[str] | None = None) -> None:
@@ -42,11 +45,9 @@ class Replay:
         details: dict[str, Any] = {"ids": table["id"].array}
         if "priority" in table:
             details["priority"] = table["priority"].to_numpy()
-        if "deadline" in table:
-            # The desk takes a negative time, as NaT is, for no deadline.
-            details["deadline"] = (
-                table["deadline"].to_numpy("timedelta64[us]").view(np.int64).clip(-1)
-            )
+        for column, argument in TIMES.items():
+            if column in table:  # The desk takes a negative time, as NaT is, for none.
+                details[argument] = table[column].to_numpy("timedelta64[us]").view(np.int64)
         whole = _Payments(times, debts, details)
         if len(self.dates) == 1 and (table["date"] == self.dates[0]).all():
             return _ReplayAgent(self.dates, [whole], system)
@@ -72,6 +73,7 @@ class _Payments(NamedTuple):
 class _ReplayAgent:
     def __init__(self, dates: Sequence[str], days: list[_Payments], system: System) -> None:
         self.dates, self._days, self._system = dates, days, system
+        self.has_records = any("recorded" in day.details for day in days)
 
     def __call__(self, desk: Desk) -> None:
         self._days[desk.day].hand_over(desk)

@@ -83,7 +83,9 @@ ROWS = {
     "scarce day of 1,000,000": scarce_day("large.csv", 540, 8),
     "compare on 5 dates": command(f"compare {ROOT}/tests/cases/scarce-week.csv.gz"),
     "compare on 20 dates": command("compare month.csv"),
-    "20 dates, plain-rtgs": command("run month.csv --policy plain-rtgs --set liquidity.level=0.1"),
+    "20 dates, plain-rtgs": command(
+        "run month.csv --policy plain-rtgs --set liquidity.level=0.1", 2
+    ),
     "200 dates, plain-rtgs": command("run year.csv --policy plain-rtgs --set liquidity.level=0.1"),
     "a user's agent": command("compare agent.toml --days 100 --policies fluid,optimal"),
     "sixteen-banks, certified": command("solve sixteen-banks"),

@@ -7,7 +7,7 @@ else. Unlike the public names, these may change from one release to the next.
 from netsim.engine.many_days import Arrivals, simulate_many, suits_arrays
 from netsim.engine.rehearsal import Rehearsal
 from netsim.errors import is_the_users, plugin_error
-from netsim.model.liquidity import NETTING_RULES
+from netsim.model.liquidity import NETTING_RULES, LimitChange
 from netsim.model.network import MAX_BANKS
 from netsim.model.shock import Shock
 from netsim.model.system import KnowsMeans, Recorded
@@ -24,6 +24,7 @@ __all__ = [  # noqa: RUF022 (grouped by purpose)
     "SHOCK_KINDS",
     "ClockTime",
     "KnowsMeans",
+    "LimitChange",
     "Recorded",
     "Shock",
     # Looking at a day's payments with no policy at work.

@@ -1,6 +1,6 @@
 """The base of everything that is configured by scenario keys."""
 
-from datetime import time
+from datetime import date, time
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
@@ -15,9 +15,9 @@ OneOrMore = Annotated[
 """A list, for which a single item may stand."""
 
 ClockTime = Annotated[
-    str, BeforeValidator(lambda given: str(given) if isinstance(given, time) else given)
+    str, BeforeValidator(lambda given: str(given) if isinstance(given, date | time) else given)
 ]
-"""TOML reads an unquoted 08:00:00 as a time."""
+"""TOML reads an unquoted 08:00:00 as a time, and 2026-03-02 as a date."""
 
 
 class Options(BaseModel):

@@ -10,6 +10,7 @@ from policies.hindsight import Hindsight
 from policies.optimal.certificate import Certificate
 from policies.optimal.solved import SolvedPolicy
 from policies.optimal.solver import Optimal
+from policies.recorded import Recorded
 from policies.simple import Periodic, Threshold, end_of_day, rtgs
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Optimal",
     "Periodic",
     "PlainRtgs",
+    "Recorded",
     "RtgsWithNetting",
     "SolvedPolicy",
     "Threshold",

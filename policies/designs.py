@@ -23,7 +23,7 @@ class Design(Options):
 
 
 class PlainRtgs(Design):
-    """Gross settlement on arrival, and no netting before the close."""
+    """Gross settlement on arrival, with netting at the close alone."""
 
     on_arrival = True
 

@@ -47,6 +47,11 @@ def claim(value: Estimate) -> str:
     return estimate(value)
 
 
+def percent(share: float) -> str:
+    """Only the whole is 100%."""
+    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
+
+
 def listing(names: Sequence[str], joint: str = "and", most: int = 4) -> str:
     if len(names) > most:
         names = [*names[: most - 1], count(len(names) - most + 1, "other")]

@@ -8,7 +8,6 @@ from simpy.events import NORMAL, URGENT, EventPriority
 
 from netsim.arrays import Ints
 from netsim.engine.inbox import Inbox
-from netsim.errors import InputError
 from netsim.measures.course import CourseLog
 from netsim.measures.records import Closing
 from netsim.model.system import System
@@ -21,7 +20,7 @@ from netsim.times import NEVER
 class Day:
     def __init__(self, system: System, number: int, ledger: Ledger) -> None:
         self.system, self.number, self.ledger = system, number, ledger
-        self.date = _date(system, number)
+        self.date = system.date_of(number)
         self.env = simpy.Environment(system.clock.open)
         self.inbox, self.log = Inbox(system), CourseLog(len(system.network))
         self.events = Events(system, ledger) if system.shocks else None
@@ -131,14 +130,6 @@ class Day:
 
     def last_at(self, tick: int) -> simpy.Event:
         return _Timeout(self.env, tick - self.now, EventPriority(NORMAL + 1))
-
-
-def _date(system: System, number: int) -> str:
-    """The recorded date, or else the day's number counted from 1."""
-    dates = system.dates
-    if dates and number >= len(dates):
-        raise InputError(f"there are {len(dates)} recorded days, and no day {number + 1}.")
-    return dates[number] if dates else str(number + 1)
 
 
 class _Timeout(simpy.Event):

@@ -70,9 +70,7 @@ class Desk:
     @property
     def balance(self) -> float:
         """Of its bank, less what is frozen. Infinite where funds are unlimited."""
-        balances = self._day.system.money.balances(
-            self._day.show_to_an_agent().usable_balances(), len(self.network)
-        )
+        balances = self._day.system.balances_as_seen(self._day.show_to_an_agent().usable_balances())
         return float(balances[self.network.number(self.bank)])
 
     def next_period(self) -> simpy.Event:
@@ -98,15 +96,18 @@ class Desk:
         ids: Any = None,
         priority: ArrayLike | None = None,
         deadline: ArrayLike | None = None,
+        recorded: ArrayLike | None = None,
     ) -> None:
         """Take on obligations. Each argument is one value or an array; they are broadcast.
 
         Banks go by name or by number. `at` is a time such as "09:30", or ticks; now by default.
         So is `deadline`, after which it counts as late. A lower `priority` goes first.
+        `recorded` is when it really settled. A negative number of ticks stands for no such time.
         """
         self._day.steps += 1
-        is_plain = at is None and ids is None and priority is None and deadline is None
-        if is_plain and self._paid_at_once(sender, receiver, amount):
+        times = {"deadline": deadline, "recorded": recorded}
+        has_details = any(each is not None for each in (at, ids, priority, *times.values()))
+        if not has_details and self._paid_at_once(sender, receiver, amount):
             return
         given = (
             self._ticks(at),
@@ -122,9 +123,10 @@ class Desk:
         shape = np.broadcast_shapes(*(part.shape for part in given))
         if priority is not None:
             priority = np.broadcast_to(priority, shape).astype(np.int32).ravel()
-        if deadline is not None:
-            deadline = np.broadcast_to(self._ticks(deadline), shape).flatten()
-        details = {"ids": ids, "priority": priority, "deadline": deadline}
+        details = {"ids": ids, "priority": priority}
+        for name, ticks in times.items():
+            if ticks is not None:
+                details[name] = np.broadcast_to(self._ticks(ticks), shape).flatten().clip(-1)
         self._day.inbox.hand_over(self._rank, time, senders, receivers, amounts, **details)
 
     def _paid_at_once(self, sender: Any, receiver: Any, amount: Any) -> bool:

@@ -84,8 +84,8 @@ class Holding:
     def _choices(self, period: int) -> Bools:
         system, ledger, now = self._system, self._day.ledger, self._day.now
         banks, scale = system.network.banks, system.money.scale
-        opening = system.money.balances(ledger.balances, len(banks))
-        balances = system.money.balances(ledger.usable_balances(), len(banks))
+        opening = system.balances_as_seen(ledger.balances)
+        balances = system.balances_as_seen(ledger.usable_balances())
         on_the_way = sum_by(self._on_the_way.sender, self._on_the_way.amount, len(banks))
         silent = (now - self._last_heard) / MINUTE
         goes = np.zeros(len(self._held.time), dtype=bool)

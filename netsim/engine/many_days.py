@@ -65,7 +65,6 @@ class _Closed(NamedTuple):
     peak_net_debit: Ints
     unsettled: int = 0
     rejected: int = 0
-    credit_costs: Floats = np.zeros(0)
 
 
 def simulate_many(system: System, policy: Policy, arrivals: Arrivals) -> ManyDays:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from netsim.engine.rehearsal import Rehearsal
-from netsim.engine.simulate import simulate
+from netsim.engine.run import run_as_recorded
+from netsim.engine.simulate import measure, simulate
 from netsim.engine.totals import draw_totals
 from netsim.measures.collectors import Collector
 from netsim.measures.records import DayResult
+from netsim.model.liquidity import Settlement
 from netsim.model.policy import Policy
 from netsim.model.shock import Shock
 from netsim.model.streams import Stream
@@ -60,6 +62,14 @@ class KnownDay:
             collectors=self.collectors,
             detail=self.detail,
         )
+
+    def as_recorded(self) -> DayResult:
+        """With each payment settling when it really did, whatever the rules, shocks and funds."""
+        rules = (self.system.settlement or Settlement()).model_copy(update={"split_above": None})
+        system = replace(self.system, settlement=rules, shocks=(), behaviours={})
+        system = system.on_day(self.number)
+        run = partial(run_as_recorded, system, self.seed, self.number)
+        return measure(system, run, self.collectors, self.detail)
 
     def _run_on(
         self, policy: "Policy | Reference", system: System, collector: Callable[[], Collector]

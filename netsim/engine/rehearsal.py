@@ -56,6 +56,10 @@ class Rehearsal:
             day.inbox.admit(rank, batch)
         return True
 
+    @property
+    def recorded(self) -> Ints | None:
+        return self._intake.recorded(self.obligations.serial)
+
     @cached_property
     def bounds(self) -> tuple[Ints, Ints]:
         return liquidity_bounds(self.obligations, len(self._system.network))

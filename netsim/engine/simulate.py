@@ -4,27 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from netsim.engine.clearer import Clearer, Observer
+from netsim.engine.clearer import Observer
 from netsim.engine.day import Day
-from netsim.engine.desk import start_agents
-from netsim.engine.holding import Holding
-from netsim.engine.rehearsal import Rehearsal
+from netsim.engine.run import run_day
 from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN, Collector
 from netsim.measures.indicators import IndicatorCollector
+from netsim.measures.matching import MatchCollector
 from netsim.measures.periods import PeriodLog
 from netsim.measures.records import ClosedDay, DayResult, PeriodRecord
+from netsim.measures.timing import TimingCollector
 from netsim.model.policy import Policy
-from netsim.model.streams import Stream
 from netsim.model.system import System
-from netsim.settlement.funded import FundedLedger
-from netsim.settlement.ledger import Ledger
 from netsim.settlement.obligations import rounding_warning
-from netsim.settlement.unlimited import UnlimitedLedger
 from netsim.shocks.impact import DefaultCollector
 from netsim.shocks.kinds import Default
 
@@ -39,6 +35,16 @@ def simulate(
     detail: bool = False,
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
+    system = system.on_day(day)
+    return measure(system, partial(run_day, system, policy, seed, day), collectors, detail)
+
+
+def measure(
+    system: System,
+    run: Callable[[Sequence[Observer]], Day],
+    collectors: Sequence[Callable[[], Collector]],
+    detail: bool,
+) -> DayResult:
     watching = [_made(kind) for kind in (*_built_in_collectors(system, detail), *collectors)]
 
     observers = [
@@ -46,7 +52,7 @@ def simulate(
         for collector in watching
         if type(collector).observe is not Collector.observe
     ]
-    today = _run(system, policy, Stream.judged(seed), day, observers)
+    today = run(observers)
     date = today.date
 
     closed, result = (
@@ -56,7 +62,7 @@ def simulate(
     for collector in watching:
         try:
             _add_measures(result, collector, closed)
-            if detail:
+            if detail or isinstance(collector, MatchCollector):
                 result.tables.update(collector.tables(closed))
         except (Exception, SystemExit) as error:
             raise plugin_error(f"collector {type(collector).__name__!r}", error) from error
@@ -67,51 +73,15 @@ def simulate(
 
 def _built_in_collectors(system: System, detail: bool) -> list[Callable[[], Collector]]:
     kinds: list[Callable[[], Collector]] = [*BUILT_IN]
-    if not system.is_plain:
-        kinds.append(IndicatorCollector)
+    if not system.is_plain or system.has_records:
+        kinds += [IndicatorCollector, TimingCollector]
+    if system.has_records:
+        kinds.append(MatchCollector)
     if any(isinstance(shock, Default) for shock in system.shocks):
         kinds.append(DefaultCollector)
     if detail:
         kinds.append(PeriodLog)
     return kinds
-
-
-def _run(
-    system: System, policy: Policy, days: Stream, number: int, observers: Sequence[Observer]
-) -> Day:
-    """Run the clearer and every agent, until the clearer has closed the day."""
-    rehearsal = None
-    if system.liquidity and system.liquidity.level is not None:
-        rehearsal = Rehearsal(system, days, number)
-    day = Day(system, number, _ledger(system, rehearsal))
-    clearer = day.env.process(Clearer(day, policy, observers).run())
-    if not (rehearsal and rehearsal.stands_in_for_the_agents(day)):
-        start_agents(day, days)
-    if day.inbox.submission and system.behaviours:
-        day.env.process(Holding(day, day.inbox.submission).run())
-    # `env.run` would go on to wake the agents whose sleep ends at the close itself.
-    step = day.env.step
-    while clearer.is_alive:
-        step()
-    if not clearer.ok:
-        raise cast(BaseException, clearer.value)
-    return day
-
-
-def _ledger(system: System, rehearsal: Rehearsal | None) -> Ledger:
-    if system.is_the_papers:
-        return UnlimitedLedger(len(system.network))
-    if (liquidity := system.liquidity) is None:
-        return FundedLedger(system, None)
-    if liquidity.level is None or rehearsal is None:
-        return FundedLedger(system, system.money.to_minor(liquidity.balances))
-    lower, upper = rehearsal.bounds
-    # Counted down from the upper bound, so that level 1 is exact whatever the size.
-    spared = np.floor((1 - liquidity.level) * (upper - lower) + 1e-6).astype(np.int64)
-    balances = np.maximum(upper - spared, lower)
-    if liquidity.cushion:
-        balances += np.rint(liquidity.cushion * (rehearsal.sent - upper)).astype(np.int64)
-    return FundedLedger(system, balances)
 
 
 def _observe(collector: Collector, record: PeriodRecord) -> None:

@@ -49,14 +49,20 @@ class CostCollector(Collector):
         liquidity = in_order(costs.liquidity_cost(course.debt / scale))
         coordination = in_order(costs.coordination_cost(course.net_funds / scale))
         coordination += costs.coordination_cost(course.funds_on_arrival / scale).sum()
-        credit = float(day.credit_costs.sum())
+        of_funds = {}
+        if funds := day.system.liquidity:
+            of_funds = {
+                "credit_cost": float(day.credit_costs.sum()),
+                "funding_cost": float(day.funding_costs.sum()),
+                "unsettled_cost": funds.unsettled_price * day.unsettled / scale,
+            }
         return {
-            "total_cost": liquidity + (setup + coordination) + credit,
+            "total_cost": liquidity + (setup + coordination) + sum(of_funds.values()),
             "liquidity_cost": liquidity,
             "clearing_cost": setup + coordination,
             "setup_cost": setup,
             "coordination_cost": coordination,
-            **({"credit_cost": credit} if day.system.liquidity else {}),
+            **of_funds,
             "clearings": clearings,
         }
 
@@ -78,7 +84,8 @@ class DebtCollector(Collector):
 
 class SettlementCollector(Collector):
     def measures(self, day: ClosedDay) -> Measures:
-        scale, used = day.system.money.scale, day.peak_net_debit.sum(axis=-1)
+        scale, funds = day.system.money.scale, day.system.liquidity
+        used = (day.peak_net_debit * (funds.limited if funds else 1)).sum(axis=-1)
         settled = day.submitted - day.unsettled - day.rejected
         return {
             "submitted_value": day.submitted / scale,

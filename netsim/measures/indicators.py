@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from netsim.measures.collectors import BankMeasures, Collector, Measures
 from netsim.measures.records import ClosedDay
 from netsim.model.liquidity import Settlement
 from netsim.settlement.bounds import liquidity_bounds
-from netsim.settlement.fates import fates_by_bank
 from netsim.settlement.obligations import NO_DEADLINE
 from netsim.times import HOUR, MINUTE
 
@@ -39,6 +38,10 @@ class IndicatorCollector(Collector):
             for name, value in found.items()
             if name not in _TOTALLED_ELSEWHERE
         }
+        if fates.rules.on_arrival:
+            measures["closing_netting_value"] = (
+                day.ledger.settled_by_the_close / day.system.money.scale
+            )
         if fates.rules.netting == "max-value":
             measures |= {
                 f"{how}_nettings": day.ledger.nettings[how] for how in ("exact", "heuristic")
@@ -52,8 +55,8 @@ class IndicatorCollector(Collector):
         used = day.ledger.peak_net_debit / scale
         found["liquidity_efficiency"] = share(found["settled_value"], used, np.nan)
         if (closing := day.ledger.balances_now()) is not None:
-            found["closing_balance"] = closing / scale
-        return found
+            found["closing_balance"] = np.where(_limited(day), closing / scale, np.nan)
+        return found | _costs(day, found["unsettled_value"])
 
     def tables(self, day: ClosedDay) -> dict[str, pd.DataFrame]:
         """The share of each bank's value settled by each full hour, and by the close."""
@@ -89,8 +92,8 @@ class _Fates:
         day, booked = self._day, self._booked
         system, ledger = day.system, day.ledger
         clock, scale, banks = system.clock, system.money.scale, len(system.network)
-        fates = fates_by_bank(booked, day.settled_at, day.lost, banks, clock.close)
-        lower, upper = liquidity_bounds(booked, banks)
+        fates = day.fates
+        lower, upper = (_limited(day) * bound for bound in liquidity_bounds(booked, banks))
         sums = {
             "submitted_value": fates["submitted"] / scale,
             "settled_value": fates["settled"] / scale,
@@ -104,10 +107,8 @@ class _Fates:
             "liquidity_upper_bound": upper / scale,
         }
         if ledger.balances is not None and (liquidity := system.liquidity):
-            sums["opening_liquidity"] = (
-                ledger.balances / scale + liquidity.credit_limits + liquidity.collateral
-            )
-            sums["credit_used"] = ledger.peak_overdraft / scale
+            sums["opening_liquidity"] = ledger.balances / scale + liquidity.credit_lines
+            sums["credit_used"] = ledger.positions["overdraft"] / scale
             sums["credit_cost"] = day.credit_costs
         has_deadline = booked.deadline != NO_DEADLINE
         if self.rules.deadline or has_deadline.any():
@@ -127,6 +128,23 @@ class _Fates:
         return (
             sum_by(self._booked.sender, amounts * which, len(system.network)) / system.money.scale
         )
+
+
+def _limited(day: ClosedDay) -> Any:
+    return day.system.liquidity.limited if day.system.liquidity else True
+
+
+def _costs(day: ClosedDay, unsettled: Floats) -> dict[str, Floats]:
+    """What falls on each bank. The cost of waiting is shared by backlog, and clearing's is not."""
+    course, funds = day.course, day.system.liquidity
+    waiting = day.system.costs.liquidity_cost(course.debt / day.system.money.scale).sum()
+    costs = {"liquidity_cost": waiting * course.backlog / (course.backlog.sum() or 1)}
+    if funds:
+        costs |= {
+            "funding_cost": day.funding_costs,
+            "unsettled_cost": funds.unsettled_price * unsettled,
+        }
+    return costs | {"cost": sum(costs.values(), day.credit_costs)}
 
 
 def _indicators(

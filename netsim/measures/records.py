@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Bools, Floats, Ints
+from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.measures.course import Course
 from netsim.model.policy import State
 from netsim.model.system import Debts, MinorDebts, System
+from netsim.settlement.fates import fates_by_bank
 from netsim.settlement.ledger import OPEN, REJECTED, Ledger
 from netsim.settlement.obligations import Intake, Obligations
 from netsim.times import NEVER
@@ -79,7 +80,7 @@ class ClosedDay:
         self.peak_net_debit = day.ledger.peak_net_debit
         self.course, self.failed_in_round = day.course, day.failed_in_round
         self._debts_before = day.debts_before
-        self._ids, self._count = day.intake.ids, day.intake.count
+        self._intake, self._ids, self._count = day.intake, day.intake.ids, day.intake.count
         # Every payment, in minor units: those of the ledger, and then those that never reached it.
         self.rows, self.settled_at = day.ledger.obligations, day.ledger.settled_at
         self.lost: Ints = np.zeros(len(self.settled_at), np.int64)
@@ -113,6 +114,12 @@ class ClosedDay:
         return (self.rows.amount - self.lost) * (self.settled_at >= 0)
 
     @cached_property
+    def fates(self) -> Any:
+        """What became of each bank's payments, added up."""
+        banks, close = len(self.system.network), self.system.clock.close
+        return fates_by_bank(self.rows, self.settled_at, self.lost, banks, close)
+
+    @cached_property
     def waited(self) -> Ints:
         """From falling due until settling, or else until the close."""
         return (
@@ -124,8 +131,35 @@ class ClosedDay:
     def credit_costs(self) -> Floats:
         """By bank: the price of its overdraft, over the time that it lasted."""
         clock, liquidity = self.system.clock, self.system.liquidity
-        periods = self.ledger.overdraft_ticks * clock.periods / (clock.close - clock.open)
-        return (liquidity.credit_price if liquidity else 0) * periods / self.system.money.scale
+        periods = (
+            self.ledger.positions["overdraft_ticks"] * clock.periods / (clock.close - clock.open)
+        )
+        price = liquidity.credit_price if liquidity else 0
+        return np.asarray(price * periods / self.system.money.scale)
+
+    @property
+    def funding_costs(self) -> Floats:
+        """By bank: the price of its opening balance."""
+        liquidity, balances = self.system.liquidity, self.ledger.balances
+        if liquidity is None or balances is None:
+            return np.zeros(len(self.system.network))
+        return np.asarray(liquidity.funding_price * balances / self.system.money.scale)
+
+    @cached_property
+    def recorded(self) -> Ints | None:
+        """By row, when it really settled. See `Intake.recorded`."""
+        return self._intake.recorded(self.rows.serial)
+
+    def ids_of(self, rows: Indices) -> list[str]:
+        """Of a few rows. The pieces of a split payment share its id."""
+        found = []
+        for serial in self.rows.serial[rows].tolist():
+            first = max((first for first in self._ids if first <= serial), default=None)
+            if first is not None and serial - first < len(self._ids[first]):
+                found.append(str(self._ids[first][serial - first]))
+            else:
+                found.append(f"#{serial + 1}")
+        return found
 
     @property
     def payments(self) -> pd.DataFrame:
@@ -147,11 +181,13 @@ class ClosedDay:
                 "sender": pd.Categorical.from_codes(rows.sender, banks),
                 "receiver": pd.Categorical.from_codes(rows.receiver, banks),
                 "amount": rows.amount / system.money.scale,
-                "submitted": _times(rows.time, rows.time < NEVER),
-                "settled": _times(self.settled_at, is_settled),
+                "submitted": as_times(rows.time, rows.time < NEVER),
+                "settled": as_times(self.settled_at, is_settled),
                 "status": pd.Categorical.from_codes(status, pd.Index(STATUSES)),
             }
         )
+        if self.recorded is not None:
+            table["recorded"] = as_times(self.recorded, self.recorded >= 0)
         if not system.shocks and not system.behaviours:
             return table
         table = table.assign(due=rows.arose.astype("m8[us]"), lost=self.lost / system.money.scale)
@@ -185,7 +221,7 @@ def _in_currency_units(debts: MinorDebts, system: System) -> Debts:
     return Debts(senders, receivers, amounts / system.money.scale)
 
 
-def _times(ticks: Ints, known: Bools) -> Any:
+def as_times(ticks: Ints, known: Bools) -> Any:
     return np.where(known, ticks.astype("m8[us]"), np.timedelta64("NaT", "us"))
 
 

@@ -1,17 +1,27 @@
 """The funds that banks have, and the rules by which payments settle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
-from netsim.arrays import Floats
+from netsim.arrays import Bools, Floats, Indices
 from netsim.errors import suggestion
 from netsim.options import Options
 from netsim.times import parse_duration, parse_time
 
-NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value")
+NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value", "none")
+
+
+class LimitChange(NamedTuple):
+    """From `time` on, some of a `Liquidity`'s array `of` has new values."""
+
+    time: int
+    of: str
+    places: Indices
+    values: Floats
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,28 @@ class Liquidity:
     """With `level`: this share of what a bank sends in the day beyond its upper bound, on top."""
     credit_price: float = 0.0
     """For each unit of overdraft and period."""
+    funding_price: float = 0.0
+    """For each unit of opening balance and day."""
+    unsettled_price: float = 0.0
+    """For each unit that is left unsettled."""
+    scale: float = 1.0
+    """Multiplies every balance, credit limit and collateral."""
+    unlimited: Bools | None = None
+    """The accounts that can always pay. Their figures in the arrays are not used."""
+    changes: Sequence[LimitChange] = ()
+    """During the day, in time order."""
+    by_day: Sequence[Mapping[str, Any]] = ()
+    """For each recorded day, the arrays and `changes` that replace those above."""
+
+    @property
+    def limited(self) -> Bools:
+        """The accounts whose funds count."""
+        return np.ones(len(self.balances), bool) if self.unlimited is None else ~self.unlimited
+
+    @property
+    def credit_lines(self) -> Floats:
+        """Credit and collateral at the opening, scaled."""
+        return np.asarray(self.scale * (self.credit_limits + self.collateral) * self.limited)
 
 
 def _is_a_rule(rule: Any) -> Any:

@@ -154,6 +154,10 @@ class Network:
         keys = self._key(senders, receivers)
         return np.asarray(self._edge_index.get_indexer(keys.ravel()) >= 0).reshape(keys.shape)
 
+    def edge_numbers(self, senders: Indices, receivers: Indices) -> Indices:
+        """Each pair's place among the edges, or -1."""
+        return np.asarray(self._edge_index.get_indexer(self._key(senders, receivers)))
+
     @cached_property
     def _edge_index(self) -> Any:
         """A hash table, which is several times faster than bisecting a large network's edges."""

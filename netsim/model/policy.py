@@ -53,7 +53,7 @@ class State:
     @property
     def balances(self) -> Floats:
         """Infinite where funds are unlimited."""
-        return self._system.money.balances(self._balances, len(self.banks))
+        return self._system.balances_as_seen(self._balances)
 
     @property
     def time(self) -> str:

@@ -1,6 +1,6 @@
 """Whom a shock strikes, and when. The kinds of shock, and their effects, are in `netsim.shocks`."""
 
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -34,11 +34,22 @@ class Shock(Options):
     end: ClockTime | None = None
     """By default it outlasts the close."""
 
+    dates: OneOrMore[ClockTime] | None = None
+    """By default, every day."""
+
     needs_a_bank: ClassVar[bool] = False
+
+    def on(self, date: str) -> Self:
+        """On another date than its own, it has none, and strikes nobody."""
+        if self.dates is None or date in self.dates:
+            return self
+        return self.model_copy(update={"dates": []})
 
     def scope(self, clock: Clock, network: Network) -> Scope:
         if not self.bank and (self.needs_a_bank or self.bank is not None):
             raise InputError("name the `bank` that it strikes.")
+        if self.dates == []:
+            return Scope(np.zeros(len(network), dtype=bool), NEVER, NEVER)
         banks = np.full(len(network), self.bank is None)
         banks[network.numbers(self.bank or [])] = True
         start = clock.open if self.start is None else clock.tick(self.start)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints, net_outflow
+from netsim.errors import InputError
 from netsim.model.clock import Clock
 from netsim.model.costs import Costs
 from netsim.model.liquidity import Liquidity, Settlement
@@ -159,7 +160,36 @@ class System:
     @property
     def is_the_papers(self) -> bool:
         """Whether payments settle at clearings alone, and all that a policy asks for does."""
-        return self.liquidity is None and not (self.settlement and self.settlement.on_arrival)
+        rules = self.settlement
+        return self.liquidity is None and not (
+            rules and (rules.on_arrival or rules.netting == "none")
+        )
+
+    @property
+    def has_records(self) -> bool:
+        """Whether a flow knows when its payments really settled."""
+        return any(getattr(flow.agent, "has_records", False) for flow in self.flows)
+
+    def date_of(self, day: int) -> str:
+        """The recorded date, or else the day's number counted from 1."""
+        if self.dates and day >= len(self.dates):
+            raise InputError(f"there are {len(self.dates)} recorded days, and no day {day + 1}.")
+        return self.dates[day] if self.dates else str(day + 1)
+
+    def on_day(self, day: int) -> System:
+        """With that day's accounts and shocks."""
+        liquidity = self.liquidity
+        if not self.shocks and not (liquidity and liquidity.by_day):
+            return self
+        date = self.date_of(day)
+        if liquidity and liquidity.by_day:
+            liquidity = replace(liquidity, **liquidity.by_day[day], by_day=())
+        return replace(self, liquidity=liquidity, shocks=[each.on(date) for each in self.shocks])
+
+    def balances_as_seen(self, minor: Ints | None) -> Floats:
+        """In currency units, and infinite for the accounts that can always pay."""
+        balances = self.money.balances(minor, len(self.network))
+        return np.where(self.liquidity.limited, balances, np.inf) if self.liquidity else balances
 
     @property
     def frictions(self) -> list[str]:
@@ -167,6 +197,7 @@ class System:
         found = {
             "scarce funds": self.liquidity,
             "settlement on arrival": self.settlement and self.settlement.on_arrival,
+            "ban on netting": self.settlement and self.settlement.netting == "none",
             "shocks": self.shocks,
             "behaviours": self.behaviours,
         }

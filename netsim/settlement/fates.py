@@ -10,8 +10,9 @@ from netsim.settlement.ledger import OPEN
 from netsim.settlement.obligations import Obligations
 
 _SUMS = ("submitted", "settled", "unsettled", "received", "settled_count", "unsettled_count")
-FATES = record(*((name, "i8") for name in _SUMS), ("waited", "f8"), ("could_wait", "f8"))
-"""In minor units. The last two are amounts times ticks."""
+_TIMED = ("waited", "could_wait", "settled_ticks")
+FATES = record(*((name, "i8") for name in _SUMS), *((name, "f8") for name in _TIMED))
+"""In minor units. The last three are amounts times ticks."""
 
 
 def fates_by_bank(rows: Obligations, settled_at: Ints, lost: Ints, banks: int, close: int) -> Any:
@@ -31,6 +32,7 @@ def _add_up(columns: tuple[Any, ...], close: int, fates: Any) -> None:
         if settled_at[row] >= 0:
             end = settled_at[row]
             own.settled += amount - lost[row]
+            own.settled_ticks += float(amount - lost[row]) * end
             own.settled_count += 1
             fates[receivers[row]].received += amount - lost[row]
         elif settled_at[row] == OPEN:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from netsim.arrays import Bools, Floats, Ints, grown
+from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.compiled import expect
 from netsim.model.liquidity import Settlement
 from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
 from netsim.settlement.ledger import AVAILABLE, NOTHING, UNLIMITED, Ledger, Settled
+from netsim.settlement.limits import Limits
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.own_rule import Queue, own_choice
@@ -45,20 +46,19 @@ class FundedLedger(Ledger):
         self._system, self._rules = system, system.settlement or Settlement()
         self.balances, liquidity = balances, system.liquidity
         self._available = banks["available"]
+        self._limits = Limits(system, liquidity) if liquidity else None
         # What a bank may pay out is its allowance, less its net outflow so far.
-        self._allowance = np.zeros(count, np.int64)
-        self._withheld = np.zeros(count, np.int64)
+        self._allowance, self._withheld = np.zeros((2, count), np.int64)
         self._freezes: list[Freeze] = []
-        self._limit_outflow(np.ones(count), np.ones(count))
+        self._update_allowances()
 
-        limits = liquidity.bilateral_limits if liquidity else None
-        self._is_plain_fifo = self._rules.netting == "fifo" and limits is None
-        self._linked = limits is not None or self._rules.offsetting
+        limited = liquidity is not None and liquidity.bilateral_limits is not None
+        self._is_plain_fifo = self._rules.netting == "fifo" and not limited
+        self._linked = limited or self._rules.offsetting
         links = np.zeros(system.network.link_count if self._linked else 0, queues.LINK)
         links[:] = (UNLIMITED, queues.NONE, queues.NONE)
-        if limits is not None:
-            network = system.network
-            links["room"][network.links(network.senders, network.receivers)] = self._minor(limits)
+        if self._limits and limited:
+            links["room"] = self._by_link = self._limits.by_link()
         no_rows = np.empty(0, np.int32)
         self._book = queues.Book(
             **_columns_of(self._columns),
@@ -77,16 +77,10 @@ class FundedLedger(Ledger):
             discipline=queues.DISCIPLINES[self._rules.queue],
             on_arrival=self._rules.on_arrival,
             offsetting=self._rules.offsetting,
-            limited=limits is not None,
+            limited=limited,
         )
         self._logged = self._book.counts["logged"]
         self._reported = self._cleared_since_report = 0
-
-    def _minor(self, amounts: Floats) -> Ints:
-        endless = np.isinf(amounts)
-        return np.where(
-            endless, UNLIMITED, self._system.money.to_minor(np.where(endless, 0, amounts))
-        )
 
     def _use(self, columns: Obligations) -> None:
         super()._use(columns)
@@ -104,6 +98,20 @@ class FundedLedger(Ledger):
             log_funds=grown(book.log_funds, rows),
         )
 
+    def arrive(self, before: int) -> None:
+        """A change of limits comes first at its instant, so those at `before` are made too."""
+        limits = self._limits
+        while limits and limits.coming and (now := limits.coming[0].time) <= before:
+            super().arrive(now)
+            while limits.coming and limits.coming[0].time == now:
+                limits.change(limits.coming.pop(0))
+            self._update_allowances()
+            if self._book.limited:
+                was, self._by_link = self._by_link, limits.by_link()
+                self._book.links["room"] += self._by_link - was
+            self.release(now)
+        super().arrive(before)
+
     def _take_in(self, first_row: int) -> None:
         if self._linked:
             new = self._columns.rows(slice(first_row, self.count))
@@ -117,7 +125,7 @@ class FundedLedger(Ledger):
 
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
         """`keep` is ignored: the netting rule decides what settles."""
-        if not np.count_nonzero(self.waiting):
+        if not np.count_nonzero(self.waiting) or self._rules.netting == "none":
             return NOTHING
         if self._is_plain_fifo and cap == np.inf:
             value, funds = netting.clear_by_fifo(self._in_order(), now)
@@ -143,19 +151,29 @@ class FundedLedger(Ledger):
         return chosen
 
     def close(self, now: int) -> None:
-        if len(everything := netting.all_or_nothing(self._queues())):
+        owed = int(self.owed.sum())
+        if self._rules.netting != "none" and len(
+            everything := netting.all_or_nothing(self._queues())
+        ):
             gross.settle(self._book, everything, now)
         else:
             self.clear(now)
-        book, liquidity = self._book, self._system.liquidity
-        balances, credit = np.full(len(self.owed), UNLIMITED), np.zeros(len(self.owed), np.int64)
-        if liquidity and self.balances is not None:
-            balances = self.balances
-            credit = self._minor(liquidity.credit_limits) + self._minor(liquidity.collateral)
+        self.settled_by_the_close = owed - int(self.owed.sum())
+        self._read_positions(now)
+
+    def _read_positions(self, now: int) -> None:
+        book = self._book
+        balances = credit = np.zeros(len(self.owed), np.int64)
+        if self._limits and self.balances is not None:
+            balances, credit = self.balances, self._limits.largest_credit
         stretches = [Freeze(self._system.clock.open, 0, 0 * credit), *self._freezes]
         log = book.log[: self._logged[0]]
-        found = extremes(log, self._columns, book.settled_at, balances, credit, stretches, now)
-        self.peak_net_debit, self.peak_net_credit, self.peak_overdraft, self.overdraft_ticks = found
+        self.positions = extremes(
+            log, self._columns, book.settled_at, balances, credit, stretches, now
+        )
+
+    def in_settling_order(self) -> Indices:
+        return self._book.log[: self._logged[0]]
 
     def _in_order(self) -> queues.Book:
         if self._book.discipline == queues.PRIORITY:
@@ -201,16 +219,14 @@ class FundedLedger(Ledger):
             if (frozen != self.frozen).any():
                 self.frozen = frozen
                 self._freezes.append(Freeze(now, int(self._logged[0]), frozen))
-        self._limit_outflow(credit, collateral)
+        if self._limits:
+            self._limits.cut(credit, collateral)
+        self._update_allowances()
 
-    def _limit_outflow(self, credit: Floats, collateral: Floats) -> None:
-        """Given the share of its credit and of its collateral that each bank still has."""
-        allowance, liquidity = np.full(len(self.owed), UNLIMITED), self._system.liquidity
-        if liquidity and self.balances is not None:
-            funds = self.balances - self.frozen + self._minor(liquidity.credit_limits * credit)
-            funds += self._minor(liquidity.collateral * collateral)
-            # A multilateral limit bounds the same net outflow as the funds do.
-            allowance = np.minimum(funds, self._minor(liquidity.multilateral_limits))
+    def _update_allowances(self) -> None:
+        allowance = np.full(len(self.owed), UNLIMITED)
+        if self._limits and self.balances is not None:
+            allowance = self._limits.allowances(self.balances - self.frozen)
         self._available += allowance - self._allowance
         self._allowance = allowance
         self._note_balances()

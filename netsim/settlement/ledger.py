@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.model.money import MAX_DAY_TOTAL
 from netsim.model.system import MinorDebts
 from netsim.settlement.obligations import Obligations
+from netsim.settlement.positions import POSITION
 from netsim.times import NEVER
 
 OPEN = -1
@@ -67,10 +68,9 @@ class Ledger(ABC):
         """How often `max-value` was exact, and how often not."""
         self.frozen: Ints = np.zeros(banks, np.int64)
         """The part of each balance that its bank cannot use now."""
-        # These four are final after the close.
-        self.peak_net_debit, self.peak_net_credit = np.zeros((2, banks), np.int64)
-        self.peak_overdraft: Ints = np.zeros(banks, np.int64)
-        self.overdraft_ticks: Floats = np.zeros(banks)
+        self.positions: Any = np.zeros(banks, POSITION)
+        """Final after the close."""
+        self.settled_by_the_close = 0
         self.losses: list[tuple[Indices, Ints]] = []
         """Rows, and what defaults have taken off their amounts."""
         self._columns = Obligations.empty()
@@ -79,6 +79,19 @@ class Ledger(ABC):
     @property
     def obligations(self) -> Obligations:
         return self._columns.rows(slice(self.count))
+
+    @property
+    def peak_net_debit(self) -> Ints:
+        return np.asarray(self.positions["debit"])
+
+    @property
+    def peak_net_credit(self) -> Ints:
+        return np.asarray(self.positions["credit"])
+
+    def in_settling_order(self) -> Indices:
+        """The rows that have settled."""
+        rows = np.flatnonzero(self.settled_at >= 0)
+        return rows[np.argsort(self.settled_at[rows], kind="stable")]
 
     @property
     def settled_at(self) -> Ints:
@@ -123,8 +136,10 @@ class Ledger(ABC):
             self._take_in(first)
 
     def book(self, new: Obligations) -> None:
+        """Load rows and take them in at once, ahead of anything else."""
         self.load(new)
-        self.arrive(NEVER)
+        if len(new.time):
+            Ledger.arrive(self, NEVER)
 
     def _take_off(self, rows: Indices, lost: Ints) -> Indices:
         """Returns the rows of which nothing is left."""

@@ -14,7 +14,7 @@ from netsim.model.money import Money
 from netsim.times import parse_duration
 
 TOLERATED_ROUNDING = 1e-4
-NO_DEADLINE = -1
+NO_DEADLINE, NO_RECORD = -1, -2
 MAX_PIECES = 100_000_000
 
 
@@ -99,6 +99,7 @@ class Intake:
         """Of the obligations handed over, and of their pieces after splitting."""
         self.ids: dict[int, Any] = {}
         """The ids that agents gave, by the serial number of each batch's first obligation."""
+        self._records: dict[int, Ints] = {}
         self._money, self._rules = money, rules or _NO_RULES
         self._given = self._rounded = 0.0
 
@@ -111,6 +112,7 @@ class Intake:
         ids: Any = None,
         priority: Indices | None = None,
         deadline: Ints | None = None,
+        recorded: Ints | None = None,
     ) -> Obligations:
         sender, receiver = (
             sender.astype(np.int32, copy=False),
@@ -123,6 +125,8 @@ class Intake:
         serial = np.arange(self.count, self.count + len(time), dtype=np.int64)
         if ids is not None:
             self.ids[self.count] = ids
+        if recorded is not None:
+            self._records[self.count] = recorded
         self.count += len(time)
         if priority is None:
             priority = np.zeros(len(time), np.int32)
@@ -139,6 +143,15 @@ class Intake:
             batch = _split(batch, max(1, round(rules.split_above * self._money.scale)))
         self.rows += len(batch.time)
         return batch
+
+    def recorded(self, serials: Ints) -> Ints | None:
+        """When each really settled: a time, -1 for never, or `NO_RECORD`. None if none is known."""
+        if not self._records:
+            return None
+        by_serial = np.full(self.count, NO_RECORD)
+        for first, times in self._records.items():
+            by_serial[first : first + len(times)] = times
+        return by_serial.take(serials)
 
     @property
     def rounding_matters(self) -> bool:

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.arrays import Floats, Indices, Ints, record
+from netsim.arrays import Indices, Ints, record
 from netsim.compiled import compiled, part
 from netsim.settlement.obligations import Obligations
 
 _FIGURES = ("own", "line", "outflow", "since", "debit", "credit", "overdraft")
-_BANK = record(*((name, "i8") for name in _FIGURES), ("overdraft_ticks", "f8"))
+_OVER_TIME = ("debit_ticks", "credit_ticks", "overdraft_ticks")
+POSITION = record(*((name, "i8") for name in _FIGURES), *((name, "f8") for name in _OVER_TIME))
+"""A bank's peak net debit, net credit and overdraft, and each of them times the ticks it lasted."""
 
 
 class Freeze(NamedTuple):
@@ -30,13 +32,13 @@ def extremes(
     credit: Ints,
     freezes: Sequence[Freeze],
     close: int,
-) -> tuple[Ints, Ints, Ints, Floats]:
-    """Peak net debit, net credit and overdraft, and overdraft times ticks, by bank.
+) -> Any:
+    """Each bank's `POSITION`.
 
     `log` has the rows in settling order. Paying beyond the funds that are not frozen is an
     overdraft, as far as the bank has `credit` to draw on.
     """
-    banks = np.zeros(len(balances), _BANK)
+    banks = np.zeros(len(balances), POSITION)
     banks["since"] = freezes[0].start
     banks["line"] = credit
     last = Freeze(close, len(log), balances)
@@ -46,7 +48,7 @@ def extremes(
         settled = log[now.logged : following.logged]
         columns = (rows.sender, rows.receiver, rows.amount, settled_at)
         _follow(settled, columns, banks, following.start, lasts)
-    return banks["debit"], banks["credit"], banks["overdraft"], banks["overdraft_ticks"]
+    return banks
 
 
 @compiled
@@ -75,4 +77,6 @@ def _read(bank: Any, now: int) -> None:
     bank.credit = max(bank.credit, -bank.outflow)
     bank.overdraft = max(bank.overdraft, overdraft)
     bank.overdraft_ticks += float(overdraft) * (now - bank.since)
+    bank.debit_ticks += float(max(bank.outflow, 0)) * (now - bank.since)
+    bank.credit_ticks += float(max(-bank.outflow, 0)) * (now - bank.since)
     bank.since = now

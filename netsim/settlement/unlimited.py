@@ -57,13 +57,14 @@ class UnlimitedLedger(Ledger):
     def _move(self, outflow: Ints, now: int) -> None:
         """A position counts only if it outlasts its instant, so it is read when a later comes."""
         if now > self._last_moved:
-            self._read_peaks()
+            self._read_positions(now)
         self._net_outflow += outflow
         self._last_moved = now
 
-    def _read_peaks(self) -> None:
-        np.maximum(self.peak_net_debit, self._net_outflow, out=self.peak_net_debit)
-        np.maximum(self.peak_net_credit, -self._net_outflow, out=self.peak_net_credit)
+    def _read_positions(self, now: int) -> None:
+        for side, net in (("debit", self._net_outflow), ("credit", -self._net_outflow)):
+            np.maximum(self.positions[side], net, out=self.positions[side])
+            self.positions[f"{side}_ticks"] += np.maximum(net, 0) * float(now - self._last_moved)
 
     def _settle_oldest_first(self, now: int) -> None:
         """Each bank's newest payments stay open, as many as cover what it still owes."""
@@ -85,8 +86,8 @@ class UnlimitedLedger(Ledger):
         )
 
     def close(self, now: int) -> None:
-        self.clear(now)
-        self._read_peaks()
+        self.settled_by_the_close = self.clear(now).value
+        self._read_positions(now)
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
         new, self._reported = (

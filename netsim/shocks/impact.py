@@ -71,7 +71,7 @@ class ImpactCollector(Collector):
         system, rows = day.system, day.rows
         direct = np.zeros(len(rows.time), dtype=bool)
         for shock in self._shocks:
-            scope = shock.scope(system.clock, system.network)
+            scope = shock.on(day.date).scope(system.clock, system.network)
             direct |= (
                 scope.banks[rows.sender] if shock.bank else scope.covers(rows.sender, rows.arose)
             )

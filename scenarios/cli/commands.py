@@ -138,6 +138,9 @@ def stress(
         int, Option(metavar="N", help="How many banks to fail, by value sent.")
     ] = 100,
     pairs_among: Annotated[int, Option(metavar="N", help="How many of the worst to pair.")] = 8,
+    banks: Annotated[
+        str | None, Option(metavar="A,B,...", help="The banks to fail, in place of the largest.")
+    ] = None,
     target: Annotated[
         str | None,
         Option(metavar="'MEASURE<=X'", help="Find the least liquidity at which this holds."),
@@ -148,6 +151,8 @@ def stress(
     from scenarios.studies.stressing.reverse_stress import find_least_liquidity
 
     options |= {"policies": listed(policies), "largest": largest}
+    named = [bank.strip() for bank in banks.split(",")] if banks else None
+    options["banks"] = named
     if target:
         return find_least_liquidity(scenario, target, shock=shock, **options)
     return scenarios.stress(scenario, shock=shock or "outage", pairs_among=pairs_among, **options)

@@ -17,22 +17,33 @@ MOST_LISTED = 20
 class Faults:
     """A row is held to the first fault found in it."""
 
-    def __init__(self, name: str, cells: Cells, lines: Indices) -> None:
+    def __init__(self, name: str, cells: Cells, lines: Indices, may_lose_rows: bool) -> None:
+        self._may_lose_rows = may_lose_rows
         self._name, self._cells, self._lines = name, cells, lines
         self.good = np.ones(len(lines), dtype=bool)
+        self.left_out = np.zeros(len(lines), dtype=bool)
+        """Rows that are not wanted, and so neither good nor bad."""
+        self._mends: list[str] = []
         self._found: list[tuple[Indices, Callable[[int], str]]] = []
 
-    def add(self, wrong: Bools, cause: Callable[[int], str]) -> None:
+    def add(self, wrong: Bools, cause: Callable[[int], str], mend: str = "") -> None:
+        """`mend` is given where the cause is a setting, and not the rows."""
         if (rows := np.flatnonzero(wrong & self.good)).size:
             self.good[rows] = False
+            if mend and mend not in self._mends:
+                self._mends.append(mend)
             self._found.append((rows, cause))
+
+    def leave_out(self, rows: Bools) -> None:
+        self.left_out |= rows & self.good
+        self.good &= ~rows
 
     def where(self, row: int) -> str:
         return f"{'line' if 'delimiter' in self._cells.facts else 'row'} {self._lines[row]}"
 
     def check(self, may_set_aside: bool = True) -> None:
         """Raise if there is any fault; or, with `may_set_aside`, only if no row is left."""
-        bad = int((~self.good).sum())
+        bad = int((~self.good & ~self.left_out).sum())
         if not bad or (may_set_aside and self.good.any()):
             return
         listed = sorted(self._causes(MOST_LISTED))[:MOST_LISTED]
@@ -40,8 +51,14 @@ class Faults:
         if bad > len(listed):
             lines.append(f"and {bad - len(listed):,} more")
         message = "\n  ".join([f"{self._name} has {count(bad, 'bad row')}:", *lines])
-        if self.good.any():
+        if self._mends:
+            message += "\n" + " ".join(self._mends)
+        elif not self._may_lose_rows:
+            message += "\nCorrect them."
+        elif bad <= self.good.sum():
             message += "\nCorrect them, or go on without them: --set read.set_aside=bad-rows.csv."
+        else:
+            message += "\nThat is most of its rows. Is a column read as something that it is not?"
         raise InputError(message)
 
     def set_aside(self) -> pd.DataFrame:

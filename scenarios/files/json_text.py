@@ -1,5 +1,6 @@
 """Results as JSON."""
 
+import datetime
 import json
 import math
 from collections.abc import Mapping
@@ -28,6 +29,8 @@ def to_json(data: Mapping[str, Any]) -> str:
     """An object from Python, such as an agent, cannot be written. Its name stands in for it."""
 
     def name(thing: Any) -> str:
+        if isinstance(thing, datetime.date | datetime.time):  # As TOML gives them.
+            return str(thing)
         return f"<Python object {getattr(thing, '__name__', type(thing).__name__)}>"
 
     return json.dumps(data, indent=2, default=name)

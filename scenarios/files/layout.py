@@ -3,13 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from netsim import InputError, suggestion
+from scenarios.files.options import ReadOptions
 
 MOST_TITLE_ROWS = 50
 
+FILTER = "filter "
+"""The start of the role of a column that rows are picked by."""
+DATE = "date, day, business date, business day, value date, settlement date"
 CURRENCY = "currency, currency code, ccy, ccy code, curr, cur"
 PARTIES = {
     "sender": "sender, sender account, sending bank, sender bank, payer, debtor, from",
@@ -31,6 +35,15 @@ class Layout:
     mapping: Mapping[str, str] = field(default_factory=dict)
     """The user's header for a role, which overrides ours."""
 
+    borrowed: Sequence[str] = ()
+    """Roles whose header the user may have named for another table. Ours serve if it is absent."""
+
+    def with_options(self, options: ReadOptions) -> "Layout":
+        """Filters come first, so that a column which also has a role is read as that needs."""
+        filters = {f"{FILTER}{header}": header for header in (*options.keep, *options.drop)}
+        roles = dict.fromkeys(filters, "") | dict(self.roles)
+        return replace(self, roles=roles, mapping=options.columns | filters)
+
     def score(self, cells: Sequence[str]) -> int:
         """How many roles a row would name, were it the header."""
         return len(self._candidates(cells))
@@ -42,10 +55,11 @@ class Layout:
         found = self._candidates(header)
         shown = f"The header reads: {', '.join(header):.300}."
         for role, name in self.mapping.items():
-            if name and role in self.roles and role not in found:
-                raise InputError(
-                    f"read.columns.{role}: no column is headed {name!r}. {suggestion(name, header)}"
+            if name and role in self.roles and role not in (*found, *self.borrowed):
+                key = (
+                    "read.keep or read.drop" if role.startswith(FILTER) else f"read.columns.{role}"
                 )
+                raise InputError(f"{key}: no column is headed {name!r}. {suggestion(name, header)}")
         if missing := self._missing(found):
             raise MissingColumnsError(
                 f"no column for the {', '.join(missing)} was found. {shown} Name it, as in "
@@ -66,11 +80,17 @@ class Layout:
         cells = [_folded(cell) for cell in header]
         # A note in brackets, as in "Amount (EUR)", is no part of the name.
         plain = [_folded(re.sub(r"\(.*\)|\[.*\]", "", cell)) for cell in header]
-        taken = {_folded(name) for role, name in self.mapping.items() if role in self.roles}
+        mapping = {
+            role: _folded(name)
+            for role, name in self.mapping.items()
+            if role in self.roles
+            and (role not in self.borrowed or not name or _folded(name) in cells)
+        }
+        taken = {name for role, name in mapping.items() if not role.startswith(FILTER)}
         found = {}
         for role, names in self.roles.items():
-            if role in self.mapping:
-                wanted = _folded(self.mapping[role])
+            if role in mapping:
+                wanted = mapping[role]
                 found[role] = [
                     place for place, cell in enumerate(cells) if wanted and cell == wanted
                 ]

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,26 @@ _EPOCH = 719_163  # The ordinal of 1970-01-01.
 # A file with no stated hours is taken to run past midnight if it is quiet for this long in the day,
 # and for no longer than this around midnight.
 QUIET_BY_DAY, QUIET_AT_MIDNIGHT = 6 * HOUR, 2 * HOUR
+NO_TIME = ("-", "na", "n/a", "nan", "nat", "none", "null")
+EVE = "The day starts on the evening before, so set day.open to a time of that evening."
+
+
+class _Written(NamedTuple):
+    """A column of times as the file has it."""
+
+    ticks: Ints
+    times: Times
+    rows: Indices
+
+    def days(self, order: str | None) -> Ints:
+        """By row: the calendar day of its timestamp, or else `NO_DATE`."""
+        stamps = self.times.dates.dictionary_encode()
+        dates = read_dates(stamps.dictionary.to_pylist(), order)
+        # A spreadsheet gives a bare time a date around 1900.
+        is_real = dates.are_calendar & (dates.days > datetime.date(1905, 1, 1).toordinal())
+        return np.asarray(
+            np.where(is_real, dates.days, NO_DATE)[stamps.indices.to_numpy()][self.rows]
+        )
 
 
 class Moments:
@@ -26,6 +47,7 @@ class Moments:
         self._table = table
         role = "time" if "time" in table.columns else "date"
         self.ticks, times, rows = times_of(table, role)
+        self._written = _Written(self.ticks.copy(), times, rows)
         dated_apart = role == "time" and "date" in table.columns
         if dated_apart:
             codes, written = table.columns["date"].distinct()
@@ -44,6 +66,7 @@ class Moments:
             return f"{text!r:.60} is not a date like 2026-03-02" if text else "the date is missing"
 
         table.faults.add(self.days == NO_DATE, no_date)
+        self._written_days = self.days.copy()
         says_business = re.search(r"(?i)business|value|settle", table.headers.get("date", ""))
         self._kind = table.options.dates
         if not self._kind and (not self.dates.are_calendar or (dated_apart and says_business)):
@@ -55,18 +78,16 @@ class Moments:
             and self.dates.are_calendar
             and pc.any(pc.not_equal(times.dates, "")).as_py()
         ):
-            self._order_by_timestamps(times, rows)
+            self._order_by_timestamps()
         if (times.offsets != NO_OFFSET).any():
             self._to_one_zone(times.offsets[rows])
 
-    def _order_by_timestamps(self, times: Times, rows: Indices) -> None:
+    def _order_by_timestamps(self) -> None:
         """The date column names the business day, and a timestamp may lie a day before or after."""
-        table, stamps = self._table, times.dates.dictionary_encode()
-        own = read_dates(stamps.dictionary.to_pylist(), table.options.date_order).days[
-            stamps.indices.to_numpy()
-        ][rows]
-        # A spreadsheet gives a bare time a date around 1900.
-        apart = np.where(own > datetime.date(1905, 1, 1).toordinal(), own - self.days, 0)
+        table = self._table
+        own = self._written.days(table.options.date_order)
+        apart = np.where(own == NO_DATE, 0, own - self.days)
+        self._written_days += apart
         table.faults.add(
             abs(apart) > 1, lambda row: f"its timestamp is {abs(apart[row]):,} days from its date"
         )
@@ -74,6 +95,27 @@ class Moments:
         self._starts_on_the_eve = bool((shift < 0).any())
         self.ticks = self.ticks + DAY * (shift + self._starts_on_the_eve)
         self._kind = "business"
+
+    def other_times(self, role: str, opening: int | None = None) -> Ints:
+        """Another column's times, on the same clock. `UNREADABLE` stands where there is none.
+
+        Given the `opening` of a day that runs past midnight, earlier times are of the next morning.
+        """
+        own, other = self._written, _Written(*times_of(self._table, role, optional=True))
+        given = other.ticks != UNREADABLE
+        ticks, moved = np.where(given, other.ticks, 0), self.ticks - own.ticks
+        offsets = [each.times.offsets.take(each.rows) for each in (own, other)]
+        moved -= np.where(
+            (offsets[0] != NO_OFFSET) & (offsets[1] != NO_OFFSET), offsets[1] - offsets[0], 0
+        )
+        bare = np.where(moved % DAY == 0, ticks, (ticks + moved) % DAY)
+        if opening is not None:
+            bare = np.where(bare < opening, bare + DAY, bare)
+        if self.dates.are_calendar and pc.any(pc.not_equal(other.times.dates, "")).as_py():
+            days = other.days(self._table.options.date_order)
+            stamped = np.maximum(ticks + moved + DAY * (days - self._written_days), 0)
+            bare = np.where(days == NO_DATE, bare, stamped)
+        return np.where(given, bare, UNREADABLE)
 
     def span(self) -> tuple[int, int]:
         """The whole hour at which the day seems to open, and its last payment."""
@@ -104,7 +146,7 @@ class Moments:
         """Move what came after midnight to the end of its business day."""
         if self._starts_on_the_eve and clock.close <= DAY:
             self._table.faults.add(
-                self.ticks < DAY, lambda _: "its timestamp is of the day before its date (day.open)"
+                self.ticks < DAY, lambda _: "its timestamp is of the day before its date", EVE
             )
             self.ticks = self.ticks - DAY
         if clock.close < DAY:
@@ -170,7 +212,13 @@ def times_of(table: Table, role: str, optional: bool = False) -> tuple[Ints, Tim
     if not optional:
         table.require(role)
     unreadable = (ticks == UNREADABLE) & ~table.columns[role].empty
-    table.faults.add(unreadable, lambda row: f"{table.cell(role, row)} has no time like 08:30")
+    mend = ""
+    if optional and unreadable.any():
+        unreadable &= ~table.columns[role].is_among(NO_TIME)
+        mend = f"Correct that column, or go on without it: --set read.columns.{role}="
+    table.faults.add(
+        unreadable, lambda row: f"{table.cell(role, row)} has no time like 08:30", mend
+    )
     return ticks, times, codes
 
 

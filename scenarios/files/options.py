@@ -5,12 +5,21 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, model_validator
 
-from netsim import InputError, Options, suggestion
+from netsim import InputError, OneOrMore, Options, suggestion
+from netsim.hosting import ClockTime
 
 MAX_ROWS = 100_000_000
 MAX_BYTES = 8_000_000_000
 MAX_DATES = 100_000
-NUMBER_ROLES = ("amount", "balance", "credit_limit", "collateral", "multilateral_limit", "weight")
+NUMBER_ROLES = (
+    "amount",
+    "balance",
+    "credit_limit",
+    "collateral",
+    "multilateral_limit",
+    "limit",
+    "weight",
+)
 ROLES = (
     "id",
     "date",
@@ -20,6 +29,8 @@ ROLES = (
     "currency",
     "priority",
     "deadline",
+    "settled",
+    "status",
     "bank",
     "owner",
     *NUMBER_ROLES,
@@ -39,6 +50,12 @@ class ReadOptions(Options):
     currency: str | None = None
     similar_names: Literal["merge", "keep"] | None = None
     repeated_ids: Literal["keep"] | None = None
+    statuses: dict[str, Literal["settled", "unsettled", "cancelled"]] = Field(default_factory=dict)
+    """What each word in the status column means, where netsim does not know."""
+    keep: dict[str, OneOrMore[ClockTime]] = Field(default_factory=dict)
+    """By header: only the rows with one of these values are read."""
+    drop: dict[str, OneOrMore[ClockTime]] = Field(default_factory=dict)
+    """By header: the rows with one of these values are left out."""
     set_aside: str | None = None
     """A file to write bad rows to, in place of refusing them."""
 

@@ -1,5 +1,8 @@
 """Payments files."""
 
+import re
+import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,29 +10,37 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from netsim import Clock, Network
-from netsim.arrays import Bools
-from netsim.times import DAY, format_time
+from netsim import Clock, NetsimWarning, Network
+from netsim.arrays import Bools, Ints
+from netsim.times import DAY, HOUR, format_time
 from scenarios.files.cells.names import FORMULA_START
-from scenarios.files.layout import CURRENCY, PARTIES, Layout
-from scenarios.files.moments import Moments, times_of
+from scenarios.files.cells.statuses import meaning_of
+from scenarios.files.cells.times import UNREADABLE
+from scenarios.files.layout import CURRENCY, DATE, PARTIES, Layout
+from scenarios.files.moments import NO_TIME, Moments
 from scenarios.files.options import ReadOptions
 from scenarios.files.table import Table, TableSource
 from scenarios.messages import located
+from scenarios.wording import count, listing
 
 PAYMENTS = Layout(
     {
         "id": "id, payment id, transaction id",
-        "date": "date, day, business date, business day, value date, settlement date",
+        "date": DATE,
         "time": "time, submitted, timestamp, datetime, submission time",
         **PARTIES,
         "amount": "amount, value",
         "currency": CURRENCY,
         "priority": "priority",
         "deadline": "deadline",
+        "settled": "settled, settlement time, settled at, settled time, settle time, time settled, "
+        "settlement timestamp, settlement datetime",
+        "status": "status, payment status, settlement status, transaction status, outcome",
     },
     required=[*PARTIES, "amount", "time or date"],
 )
+TIMES = ("deadline", "settled")
+MAX_STATUSES = 1000
 
 
 class PaymentsFile(Table):
@@ -46,30 +57,118 @@ class PaymentsFile(Table):
         self._more: dict[str, Any] = {}
         if "priority" in self.columns:
             self._more["priority"] = self.whole_numbers("priority")
-        if "deadline" in self.columns:
-            self._more["deadline"] = times_of(self, "deadline", optional=True)[0].view("m8[us]")
+        if (
+            "settled" in self.columns
+            and not options.columns.get("settled")
+            and not self._has_times()
+        ):
+            self.ignore("settled")
         self.faults.check()
+
+    def _unwanted(self) -> Iterator[tuple[str, Bools]]:
+        yield from super()._unwanted()
+        if "status" not in self.columns:
+            return
+        words = self.columns["status"].distinct()[1]
+        if len(words) > MAX_STATUSES:  # Free text, and no status.
+            self.ignore("status")
+            return
+        words = words.to_pylist()
+        yield "cancelled or rejected", self._has_status("cancelled")
+        if unknown := [w for w in words if w and not meaning_of(w, self.options.statuses)]:
+            warnings.warn(
+                f"{self.name}: rows with the unknown status "
+                f"{listing(list(map(repr, unknown)))} are "
+                f"replayed. Say what it means with --set 'read.statuses.\"{unknown[0]}\"=settled', "
+                "or unsettled, or cancelled.",
+                NetsimWarning,
+                stacklevel=2,
+            )
+
+    def _has_status(self, meaning: str) -> Bools:
+        if "status" not in self.columns:
+            return np.zeros(len(self.lines), dtype=bool)
+        codes, words = self.columns["status"].distinct()
+        means = [meaning_of(word, self.options.statuses) == meaning for word in words.to_pylist()]
+        return np.asarray(np.array(means)[codes])
+
+    def _has_times(self) -> bool:
+        """A column headed "settled" may as well hold yes and no, or amounts."""
+        time_role = "time" if "time" in self.columns else "date"
+        settled, submitted = (
+            [text for text in self.columns[role].distinct()[1][:1000].to_pylist() if text]
+            for role in ("settled", time_role)
+        )
+        form = r"\d[:h]\d\d" if any(":" in text for text in submitted) else r"\d\d"
+        settled = [text for text in settled if text.casefold() not in NO_TIME]
+        return 2 * sum(bool(re.search(form, text)) for text in settled) > len(settled)
+
+    def span(self) -> tuple[int, int]:
+        """The whole hour at which the day seems to open, and the last instant before it closes."""
+        opening, last = self.moments.span()
+        if "settled" in self.columns and last < DAY:
+            with located(self.name):
+                settled = self.moments.other_times("settled")
+            last = max(
+                last, int(settled.max(where=self.faults.good & (settled <= DAY), initial=0)) - 1
+            )
+        return opening, last
 
     def place_in(self, clock: Clock) -> None:
         with located(self.name):
             self.moments.place_in(clock)
-        ticks = self.moments.ticks
-        self.faults.add(
-            (ticks < clock.open) | (ticks > clock.close),
-            lambda row: (
-                f"{format_time(ticks[row])} is outside the day, {clock} (day.open, day.close)"
-            ),
-        )
-        if "deadline" in self._more and clock.close > DAY:
-            deadlines = self._more["deadline"]
-            deadlines[deadlines < np.timedelta64(clock.open, "us")] += np.timedelta64(DAY, "us")
+            self._check_hours(clock)
+            opening = clock.open if clock.close > DAY else None
+            times = {
+                role: self.moments.other_times(role, opening)
+                for role in TIMES
+                if role in self.columns
+            }
+        if "settled" in times:
+            times["settled"] = self._checked_records(times["settled"], clock)
+        self._more |= {role: ticks.view("m8[us]") for role, ticks in times.items()}
         if "id" in self.columns and not self.options.repeated_ids:
-            mend = "If both are real, --set read.repeated_ids=keep"
             self.faults.add(
                 self._repeated_ids(),
-                lambda row: f"the id {self.cell('id', row)} is repeated. {mend}",
+                lambda row: f"the id {self.cell('id', row)} is repeated",
+                "If those are payments of their own, --set read.repeated_ids=keep. If not, "
+                "remove them.",
             )
         self.faults.check()
+
+    def _check_hours(self, clock: Clock) -> None:
+        ticks, good = self.moments.ticks, self.faults.good
+        first, last = ticks.min(where=good, initial=clock.open), ticks.max(where=good, initial=0)
+        hours = []
+        if first < clock.open:
+            hours.append(f"--set day.open={format_time(first // HOUR * HOUR)[:5]}")
+        if last > clock.close:
+            hours.append(f"--set day.close={format_time(-(-last // HOUR) * HOUR)[:5]}")
+        self.faults.add(
+            (ticks < clock.open) | (ticks > clock.close),
+            lambda row: f"{format_time(ticks[row])} is outside the day, {clock}",
+            f"Lengthen the day: {' '.join(hours)}",
+        )
+
+    def _checked_records(self, settled: Ints, clock: Clock) -> Ints:
+        mend = "Correct them, or go on without the recorded times: --set read.columns.settled="
+        settled = np.where(self._has_status("unsettled"), UNREADABLE, settled)
+        self.faults.add(
+            (settled == UNREADABLE) & self._has_status("settled"),
+            lambda _: "its status is settled, but it has no settlement time",
+            mend,
+        )
+        self.faults.add(
+            (settled != UNREADABLE) & (settled < self.moments.ticks),
+            lambda row: f"it settled at {self.cell('settled', row)}, before it was submitted",
+            mend,
+        )
+        if late := int((self.faults.good & (settled > clock.close)).sum()):
+            self.notes.append(
+                f"{count(late, 'payment')} settled after the close, and count as unsettled "
+                f"(day.close)."
+            )
+        return np.where(settled > clock.close, UNREADABLE, settled)
 
     def check_against(self, network: Network) -> None:
         known = pd.Index(network.banks)
@@ -78,17 +177,20 @@ class PaymentsFile(Table):
         )
 
         def unknown(row: int) -> str:
-            return f"unknown bank {self._parties[int(senders[row] >= 0)][row]!r} (network.banks)"
+            return f"unknown bank {self._parties[int(senders[row] >= 0)][row]!r}"
 
-        self.faults.add((senders < 0) | (receivers < 0), unknown)
+        self.faults.add(
+            (senders < 0) | (receivers < 0), unknown, "Add those banks to network.banks."
+        )
         self.faults.add(
             ~network.has_edges(senders, receivers),
             lambda _: "the network has no edge from the sender to the receiver",
+            "Add those edges to the network.",
         )
 
     @property
     def rows(self) -> pd.DataFrame:
-        """The good rows: id, date, time, sender, receiver, amount, any priority and deadline."""
+        """The good rows: id, date, time, sender, receiver, amount, and any optional column."""
         good, days = self.faults.good, self.moments.days
         first, last = days.min(where=good, initial=days.max()), days.max()
         distinct = np.array([first]) if first == last else np.sort(pd.unique(days[good]))

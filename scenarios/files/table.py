@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,22 +24,29 @@ from scenarios.files.formats.delimited import read_delimited
 from scenarios.files.formats.frames import read_frame, read_parquet
 from scenarios.files.formats.text import decode, read_bytes, unpacked
 from scenarios.files.formats.workbook import read_workbook
-from scenarios.files.layout import Layout
+from scenarios.files.layout import FILTER, Layout
 from scenarios.files.options import NUMBER_ROLES, ReadOptions, check_limit
 from scenarios.messages import located
+from scenarios.wording import count
 
 TableSource = str | Path | pd.DataFrame
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DEBRIS = r"(?i)(#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)|(sub-?|grand )total)$"
+_MATTERS = (
+    r"(?i)stat(us|e)|cancel|reject|revers|sett?l|curr|ccy|prio|urgen|deadline|date|time|limit"
+)
 _TOTAL = r"(?i)^(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale|totaal)\b.{0,20}$"
 
 
 class Table:
+    may_lose_rows = True
+    """Whether the rest is of use without its bad rows."""
+
     def __init__(self, source: TableSource, layout: Layout, options: ReadOptions) -> None:
         self.name = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
         self.options = options
-        cells = _read(source, self.name, replace(layout, mapping=options.columns), options)
+        cells = _read(source, self.name, layout.with_options(options), options)
         self.facts, self.notes = cells.facts, cells.notes
         self.headers = {role: cells.header[place] for role, place in cells.places.items()}
         self.ignored = [
@@ -63,11 +69,20 @@ class Table:
             )
         if not filled.any():
             raise InputError(f"{self.name} has a header but no rows.")
+        self.left_out: dict[str, int] = {}
+        """How many rows, by the reason."""
+        for reason, unwanted in self._unwanted():
+            if dropped := int((filled & unwanted).sum()):
+                self.left_out[reason] = dropped
+                self.notes.append(f"{reason}: {count(dropped, 'row')} left out.")
+                filled &= ~unwanted
+        if not filled.any():
+            raise InputError(f"{self.name} has no rows left: {'; '.join(self.left_out)}.")
         if not filled.all():
             self.columns = {role: column.only(filled) for role, column in self.columns.items()}
             self._typed = {role: typed[filled] for role, typed in self._typed.items()}
             self.lines = self.lines[filled]
-        self.faults = Faults(self.name, cells, self.lines)
+        self.faults = Faults(self.name, cells, self.lines, self.may_lose_rows)
         if cells.overlong:
             self.faults.add(
                 np.isin(self.lines, cells.overlong),
@@ -77,12 +92,25 @@ class Table:
                 ),
             )
 
+    def _unwanted(self) -> Iterator[tuple[str, Bools]]:
+        """Rows that are not to be read at all, each with the reason."""
+        for key, filters in (("keep", self.options.keep), ("drop", self.options.drop)):
+            for header, values in filters.items():
+                listed = self.columns[f"{FILTER}{header}"].is_among(values)
+                yield f"by read.{key} on {header!r}", listed if key == "drop" else ~listed
+
+    def ignore(self, role: str) -> None:
+        """For a column that has a role's header, but is something else."""
+        del self.columns[role]
+        self.ignored.append(self.headers.pop(role))
+
     @property
     def description(self) -> dict[str, str]:
         """How it was read."""
         facts = {key: {"\t": "tab"}.get(text, text) for key, text in self.facts.items()}
         columns = {role: f"column {header!r}" for role, header in self.headers.items()}
         columns |= {"not read": ", ".join(map(repr, self.ignored))} if self.ignored else {}
+        columns |= {f"left out, {reason}": f"{rows:,}" for reason, rows in self.left_out.items()}
         return facts | columns | {"rows": f"{self.faults.good.sum():,}"}
 
     def cell(self, role: str, row: int) -> str:
@@ -99,8 +127,8 @@ class Table:
             codes, written = self.columns[role].distinct()
             check_limit(len(written), MAX_BANKS, f"different names as {role}")
             cleaned = [names.clean(name) for name in written.to_pylist()]
-            for name, count in zip(cleaned, np.bincount(codes).tolist(), strict=True):
-                counts[name] += count
+            for name, times in zip(cleaned, np.bincount(codes).tolist(), strict=True):
+                counts[name] += times
             columns.append((codes, cleaned))
             self.require(role)
             self._refuse_debris(
@@ -142,9 +170,10 @@ class Table:
         codes, written = self.columns[role].distinct()
         readable = pc.match_substring_regex(written, r"^(-?\d{1,9}([.,]0*)?)?$")
         wrong = ~readable.to_numpy(zero_copy_only=False)[codes]
-        mend = f"To leave it out, --set read.columns.{role}="
         self.faults.add(
-            wrong, lambda row: f"the {role} {self.cell(role, row)} is not a whole number. {mend}"
+            wrong,
+            lambda row: f"the {role} {self.cell(role, row)} is not a whole number",
+            f"Correct the {role}, or go on without that column: --set read.columns.{role}=",
         )
         digits = pc.replace_substring_regex(pc.if_else(readable, written, ""), r"[.,]0*$|^$", ".0")
         return np.asarray(digits.cast(pa.float64()).to_numpy().astype(np.int32)[codes])
@@ -165,16 +194,29 @@ class Table:
         if not wanted and not could_be_one(seen):
             raise InputError(
                 f"it has more than one currency: {', '.join(seen):.200}. Choose one with --set "
-                "read.currency=CODE, and a file for the other rows with --set read.set_aside=FILE."
+                "read.currency=CODE, and the other rows are left out."
             )
         for codes, marks in beside if wanted else ():
             other = np.array([not could_be_one([mark, str(wanted)]) for mark in marks])
-            self.faults.add(other[codes], lambda _: f"it is not in {wanted}")
+            if self.options.set_aside or other[codes].all():
+                mend = f"Choose among {', '.join(seen):.200} with --set read.currency=CODE."
+                self.faults.add(other[codes], lambda _: f"it is not in {wanted}", mend)
+            elif dropped := int((other[codes] & self.faults.good).sum()):
+                self.faults.leave_out(other[codes])
+                self.left_out[f"not in {wanted}"] = dropped
+                self.notes.append(f"not in {wanted}: {count(dropped, 'row')} left out.")
         if seen:
             self.facts["currency"] = wanted or max(seen, key=len)
 
     def finish(self) -> None:
+        if unread := [header for header in self.ignored if self._seems_to_matter(header)]:
+            self.notes.append(
+                f"these columns are not read: {', '.join(unread)} (read.columns, read.keep)."
+            )
         self.faults.check(may_set_aside=self.options.set_aside is not None)
+
+    def _seems_to_matter(self, header: str) -> bool:
+        return bool(re.search(_MATTERS, header))
 
     def _refuse_debris(self, role: str, rows: Bools) -> None:
         self.faults.add(rows, lambda row: f"{self.cell(role, row)} is a spreadsheet's, and no bank")

@@ -30,6 +30,7 @@ USUAL_COLOURS = {
     "fluid": GREEN,
     "optimal": BLUE,
     "hindsight": BLACK,
+    "recorded": BLACK,
     "plain-rtgs": ORANGE,
     "rtgs-with-netting": BLUE,
     "deferred-net": PURPLE,

@@ -107,7 +107,9 @@ class Job:
         if not reacted and _faced_different_days(results):
             results[0].warnings.add(DIFFERENT_DAYS)
         if self.one_of_many:
-            return [replace(result, bank_measures={}, baseline=None) for result in results]
+            return [
+                replace(result, bank_measures={}, tables={}, baseline=None) for result in results
+            ]
         return results
 
     @property

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,22 +18,28 @@ from scenarios.running.policy_result import PolicyResult
 
 STUDY_FORMAT = 1
 STUDY_FILE = "study.json"
-REVISION = 1
+REVISION = 2
 """Of the figures in a part. It rises with each correction. Release 0.1.0 wrote none, which is 0."""
 
-IsOutdated = Callable[[Job, int, Sequence[PolicyResult]], bool]
-"""Whether a correction since that revision could change these stored results of the job."""
-RECOMPUTED = (
-    "some of the stored work is from an earlier version, whose figures for it have since been "
-    "corrected or improved. Those parts are recomputed."
-)
+Judge = Callable[[Job, int, Sequence[PolicyResult]], Literal["current", "incomplete", "outdated"]]
+"""Whether a job's stored results of that revision lack newer measures, or could now differ."""
+DONE_AGAIN = {
+    "outdated": "some of the stored work is from an earlier version, whose figures for it have "
+    "since "
+    "been corrected or improved. Those parts are recomputed.",
+    "incomplete": "some of the stored work is from an earlier version, which had fewer measures. "
+    "Its "
+    "figures are kept, and its days are run once more to add the new ones.",
+}
 
 
 class Store:
-    def __init__(self, folder: Path, study: Mapping[str, Any], is_outdated: IsOutdated) -> None:
+    def __init__(self, folder: Path, study: Mapping[str, Any], judge: Judge) -> None:
         """`study` is all that the results depend on."""
         self._folder, self._parts = folder, folder / "parts"
-        self._is_outdated, self._told = is_outdated, False
+        self._judge = judge
+        self._told: set[str] = set()
+        self._incomplete: dict[tuple[int, range], list[PolicyResult]] = {}
         self._study = json.loads(json.dumps({"format": STUDY_FORMAT, **study}, default=fingerprint))
         check_writable(folder, [STUDY_FILE])
         if (folder / STUDY_FILE).exists():
@@ -56,11 +62,24 @@ class Store:
                 continue
             days = range(*stored["days"])
             results = [_result(days, part) for part in stored["policies"]]
-            if not self._is_outdated(job, stored.get("revision", 0), results):
+            verdict = self._judge(job, stored.get("revision", 0), results)
+            if verdict == "current":
                 yield Task(number, 0, days), results
-            elif not self._told:
-                self._told = True
-                warnings.warn(RECOMPUTED, NetsimWarning, stacklevel=2)
+                continue
+            if verdict == "incomplete":
+                self._incomplete[number, days] = results
+            if verdict not in self._told:
+                self._told.add(verdict)
+                warnings.warn(DONE_AGAIN[verdict], NetsimWarning, stacklevel=2)
+
+    def complete(self, task: Task, parts: Sequence[PolicyResult]) -> None:
+        """What was stored of these very days stands, and `parts` only add to it."""
+        for stored, new in zip(
+            self._incomplete.pop((task.job, task.days), ()), parts, strict=False
+        ):
+            name = "submitted_value"
+            if not new.errors and np.allclose(stored.measures[name], new.measures[name], 1e-12):
+                new.measures |= stored.measures
 
     def keep(self, task: Task, parts: Sequence[PolicyResult]) -> None:
         """Failures are not kept, so that the next run tries them again."""

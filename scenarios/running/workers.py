@@ -64,6 +64,7 @@ class WorkerPool:
         with stage("Simulating", count) as simulating:
             for task, parts in perform(left_to_do()):
                 if store:
+                    store.complete(task, parts)
                     store.keep(task, parts)
                 absorb(task, parts)
         return results

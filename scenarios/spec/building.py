@@ -7,16 +7,16 @@ import pandas as pd
 
 import agents
 from netsim import InputError, Money, System
-from scenarios.files.accounts import AccountsFile
 from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
 from scenarios.spec.defaults import build_clock, build_costs
-from scenarios.spec.disruptions import build_behaviours, build_shocks
+from scenarios.spec.disruptions import build_behaviours, build_shocks, check_dates
 from scenarios.spec.flows import configure_flows, opening_debts, prepare_flows
 from scenarios.spec.inputs import Inputs
-from scenarios.spec.liquidity import build_liquidity, build_settlement, level_assumption, matched
+from scenarios.spec.liquidity import Funds, level_assumption
 from scenarios.spec.networks import build_network
 from scenarios.spec.schema import FileFlow, ScenarioSpec
+from scenarios.spec.settlement import build_settlement
 
 DEFAULT_DAYS = 100
 MAX_BANK_PERIODS = MAX_BANK_DAYS = 100_000_000
@@ -54,21 +54,14 @@ class Builder:
             if isinstance(flow, FileFlow)
         }
         with located("day"):
-            clock = build_clock(
-                spec.day, [file.moments for file in files.values()], self.assumptions
-            )
+            clock = build_clock(spec.day, list(files.values()), self.assumptions)
         for file in files.values():
             file.place_in(clock)
         self._replay(files)
 
-        accounts = None
-        if spec.liquidity and spec.liquidity.accounts is not None:
-            table = self.inputs.open(AccountsFile, spec.liquidity.accounts, spec.liquidity.read)
-            accounts = matched(table, list(files.values()))
-            if "owner" in accounts:
-                self.owners = dict(zip(accounts["bank"], accounts["owner"], strict=True))
+        funds = Funds(spec.liquidity, self.inputs, list(files.values())) if spec.liquidity else None
         with located("network"):
-            banks = [] if accounts is None else list(accounts["bank"])
+            banks = funds.banks if funds else []
             network = build_network(spec.network, flows, banks, self.inputs)
         _check_size(len(network), clock.periods, "periods", MAX_BANK_PERIODS)
         for file in files.values():
@@ -83,9 +76,12 @@ class Builder:
         with located("opening"):
             opening = opening_debts(spec.opening, network)
         parts: dict[str, Any] = {"money": Money(spec.decimals), "opening_debts": opening}
-        if spec.liquidity:
+        if funds and spec.liquidity:
+            dates = next((flow.dates for flow in flows if isinstance(flow, agents.Replay)), ())
             with located("liquidity"):
-                parts["liquidity"] = build_liquidity(spec.liquidity, accounts, network)
+                parts["liquidity"] = funds.build(network, clock, dates, self.payments)
+            self.owners = funds.owners
+            self.assumptions += funds.notes
             if spec.liquidity.level is not None:
                 self.assumptions.append(level_assumption(spec.liquidity, recorded=bool(files)))
         if spec.settlement is not None:
@@ -97,7 +93,11 @@ class Builder:
             self.assumptions.append("Funds are unlimited, so a cut in them changes nothing.")
         behaviours = build_behaviours(spec.behaviours, system)
         flows = prepare_flows(spec.flows, flows, system)
-        return replace(system, flows=flows, shocks=shocks, behaviours=behaviours)
+        system = replace(system, flows=flows, shocks=shocks, behaviours=behaviours)
+        for number, shock in enumerate(shocks):
+            with located(f"shocks.{number}"):
+                check_dates(shock, system)
+        return system
 
     def _replay(self, files: dict[int, PaymentsFile]) -> None:
         """Have each file's good rows stand as its flow. All files share one list of dates."""

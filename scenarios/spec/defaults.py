@@ -7,7 +7,7 @@ import pandas as pd
 
 from netsim import Clock, Costs, InputError
 from netsim.times import DAY, HOUR, MINUTE, format_time, parse_duration, parse_time
-from scenarios.files.moments import Moments
+from scenarios.files.payments import PaymentsFile
 from scenarios.spec.schema import DaySpec
 
 # The paper's case study: its rate per dollar and five minutes, and a set-up cost of $1,000 on a
@@ -16,7 +16,7 @@ RATE, RATE_PERIOD = 2.4e-8, 5 * MINUTE
 SETUP_SHARE = 1000 / 461.816e9
 
 
-def build_clock(spec: DaySpec, files: Sequence[Moments], assumptions: list[str]) -> Clock:
+def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[str]) -> Clock:
     opening = None if spec.open is None else parse_time(spec.open)
     closing = 17 * HOUR
     if files:

@@ -18,8 +18,20 @@ def build_shock(keys: Mapping[str, Any], system: System) -> Shock:
             f"a shock needs a known `kind`, not {kind!r}. {suggestion(kind, SHOCK_KINDS)}"
         )
     shock = SHOCK_KINDS[kind].model_validate(options)
+    if shock.dates == []:
+        raise InputError("`dates` is empty. Name some, or leave it out.")
     shock.scope(system.clock, system.network)
+    if system.flows:
+        check_dates(shock, system)
     return shock
+
+
+def check_dates(shock: Shock, system: System) -> None:
+    for date in shock.dates or ():
+        if system.dates and date not in system.dates:
+            raise InputError(f"no payments are of {date!r}. {suggestion(date, system.dates)}")
+        if not system.dates and not (date.isdecimal() and date[0] != "0"):
+            raise InputError(f"drawn days go by their numbers from 1, so none is {date!r}.")
 
 
 def build_shocks(specs: Sequence[Mapping[str, Any]], system: System) -> list[Shock]:

@@ -12,6 +12,7 @@ from netsim.hosting import stage
 from scenarios.files.cells.currencies import could_be_one
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import write_whole
+from scenarios.files.payments import PaymentsFile
 from scenarios.files.table import Table, TableSource
 from scenarios.messages import located
 from scenarios.wording import count
@@ -32,8 +33,11 @@ class Inputs:
         """`own` are this table's options, which override the scenario's."""
         if not isinstance(source, str | pd.DataFrame):
             raise InputError(f"a table is a path or a DataFrame, not {source!r:.60}.")
+        shared = dict(self._options)
+        if kind is not PaymentsFile:  # The scenario's filters are for its payments.
+            shared |= {"keep": {}, "drop": {}}
         with located("read"):
-            options = ReadOptions.model_validate({**self._options, **own})
+            options = ReadOptions.model_validate({**shared, **own})
         with stage(f"Reading {Path(source).name if isinstance(source, str) else 'the table'}"):
             self.tables.append(table := kind(source, options))
         return table

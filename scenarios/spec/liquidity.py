@@ -1,67 +1,203 @@
-"""From [liquidity] and [settlement] to each bank's funds and the rules."""
+"""From [liquidity] and its tables to each bank's funds and limits, by date."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
-from netsim import Clock, InputError, Liquidity, Network, Settlement
-from netsim.arrays import Floats
-from scenarios.files.accounts import AccountsFile
+from netsim import Clock, InputError, Liquidity, Network
+from netsim.arrays import Bools, Floats, Indices
+from netsim.hosting import LimitChange
+from netsim.times import DAY
+from scenarios.files.accounts import AccountsFile, LimitsFile
 from scenarios.files.cells.names import likeness
 from scenarios.files.payments import PaymentsFile
-from scenarios.spec import plugins
-from scenarios.spec.schema import LiquiditySpec
+from scenarios.messages import located
+from scenarios.spec.inputs import Inputs
+from scenarios.spec.schema import Debt, LiquiditySpec
+from scenarios.wording import listing
+
+ARRAYS = {
+    "balance": ("balances", 0.0),
+    "credit_limit": ("credit_limits", 0.0),
+    "collateral": ("collateral", 0.0),
+    "multilateral_limit": ("multilateral_limits", np.inf),
+}
+"""By key and column: the array of a `Liquidity`, and what it holds where nothing is given."""
 
 
-def matched(accounts: AccountsFile, payments: Sequence[PaymentsFile]) -> pd.DataFrame:
-    """The accounts, spelled as in the payments if similar names are to be merged."""
-    if accounts.options.similar_names != "merge":
-        return accounts.rows
-    spelling = {likeness(bank): bank for file in payments for bank in file.bank_names}
-    return accounts.rows.assign(
-        bank=[spelling.get(likeness(bank), bank) for bank in accounts.rows["bank"]]
-    )
+class Funds:
+    """It reads its tables first, because their banks belong to the network."""
 
+    def __init__(self, spec: LiquiditySpec, inputs: Inputs, files: Sequence[PaymentsFile]) -> None:
+        self._spec, self._files = spec, files
+        self.accounts = self._limits = pd.DataFrame({"bank": [], "sender": [], "receiver": []})
+        self.notes: list[str] = []
+        if spec.accounts is not None:
+            self.accounts = self._spelled(inputs.open(AccountsFile, spec.accounts, spec.read))
+        if isinstance(spec.bilateral_limits, str | pd.DataFrame):
+            self._limits = self._spelled(inputs.open(LimitsFile, spec.bilateral_limits, spec.read))
+        elif spec.bilateral_limits:
+            with located("liquidity.bilateral_limits"):
+                listed = TypeAdapter(list[Debt]).validate_python(spec.bilateral_limits)
+            rows = [(each.sender, each.receiver, each.amount) for each in listed]
+            self._limits = pd.DataFrame(rows, columns=["sender", "receiver", "limit"])
 
-def build_liquidity(
-    spec: LiquiditySpec, accounts: pd.DataFrame | None, network: Network
-) -> Liquidity:
-    if not spec.given("accounts", "level", "balance", "credit_limit", "collateral"):
-        raise InputError("say what funds the banks have: `accounts`, `level` or `balance`.")
-    if spec.cushion and spec.level is None:
-        raise InputError("`cushion` goes with `level`.")
-    if accounts is not None:
-        network.numbers(accounts["bank"])
-        if missing := sorted(set(network.banks) - set(accounts["bank"])):
+    @property
+    def banks(self) -> list[str]:
+        return list(self.accounts["bank"].unique())
+
+    @property
+    def owners(self) -> dict[str, str]:
+        if "owner" not in self.accounts:
+            return {}
+        own = {bank: bank for bank in self._spec.unlimited}
+        return own | dict(zip(self.accounts["bank"], self.accounts["owner"], strict=True))
+
+    def build(
+        self, network: Network, clock: Clock, dates: Sequence[str], payments: Sequence[pd.DataFrame]
+    ) -> Liquidity:
+        spec, self._network, self._clock = self._spec, network, clock
+        if not spec.given("accounts", "level", "balance", "credit_limit", "collateral"):
+            raise InputError("say what funds the banks have: `accounts`, `level` or `balance`.")
+        if spec.cushion and spec.level is None:
+            raise InputError("`cushion` goes with `level`.")
+        self.accounts, self._limits = (self._dated(t, dates) for t in (self.accounts, self._limits))
+        unlimited = self._unlimited()
+        if spec.accounts is not None:
+            self._check_rows(unlimited, payments)
+        is_dated = (self.accounts["date"] != "").any() or (self._limits["date"] != "").any()
+        by_day = [self._on(date) for date in dates] if is_dated else []
+        return Liquidity(
+            **(by_day[0] if by_day else self._on("")),
+            level=spec.level,
+            cushion=spec.cushion,
+            credit_price=spec.credit_price,
+            funding_price=spec.funding_price,
+            unsettled_price=spec.unsettled_price,
+            scale=spec.scale,
+            unlimited=unlimited if unlimited.any() else None,
+            by_day=by_day,
+        )
+
+    def _spelled(self, table: AccountsFile | LimitsFile) -> pd.DataFrame:
+        """As in the payments, if similar names are to be merged."""
+        rows = table.rows.copy()
+        if table.options.similar_names == "merge":
+            spelling = {likeness(bank): bank for file in self._files for bank in file.bank_names}
+            for column in {"bank", "sender", "receiver"} & set(rows):
+                rows[column] = [spelling.get(likeness(bank), bank) for bank in rows[column]]
+        return rows
+
+    def _dated(self, table: pd.DataFrame, dates: Sequence[str]) -> pd.DataFrame:
+        """With a `date`, and a `tick` that is -1 from the opening.
+
+        Dated rows come last, and win.
+        """
+        table = table.assign(date=table.get("date", ""), tick=-1)
+        listed = sorted(set(table["date"]) - {""})
+        if len(listed) == 1 and listed[0] not in dates:
+            self.notes.append(f"The funds and limits of {listed[0]} hold on every day.")
+            table["date"] = ""
+        elif listed and not dates:
+            raise InputError("its table has several dates, but no payments file has any.")
+        if "time" in table:
+            clock, ticks = self._clock, table["time"].to_numpy("m8[us]").view(np.int64).clip(-1)
+            ticks = np.where((ticks >= 0) & (ticks + DAY <= clock.close), ticks + DAY, ticks)
+            if late := int((ticks > clock.close).sum()):
+                self.notes.append(
+                    f"Changes of limits after the close have no effect ({late:,} of them)."
+                )
+            table = table.assign(tick=ticks)[ticks <= clock.close]
+        return table.sort_values(["tick", "date"], kind="stable")
+
+    def _unlimited(self) -> Bools:
+        unlimited = np.zeros(len(self._network), dtype=bool)
+        with located("unlimited"):
+            unlimited[self._network.numbers(self._spec.unlimited)] = True
+        if "balance" in self.accounts:
+            opening = self.accounts[self.accounts["tick"] < 0]
+            endless = np.isinf(opening["balance"]).groupby(opening["bank"], observed=True)
+            if mixed := list(endless.nunique().loc[lambda kinds: kinds > 1].index):
+                raise InputError(
+                    f"{mixed[0]!r} is unlimited on some dates only. Make it so on all, or none."
+                )
+            unlimited[self._network.numbers(list(endless.any().loc[lambda so: so].index))] = True
+        return unlimited
+
+    def _check_rows(self, unlimited: Bools, payments: Sequence[pd.DataFrame]) -> None:
+        banks, opening = np.array(self._network.banks), self.accounts[self.accounts["tick"] < 0]
+        self._network.numbers(self.accounts["bank"])
+        if missing := sorted(set(banks[~unlimited].tolist()) - set(opening["bank"])):
+            always = json.dumps([*self._spec.unlimited, *missing], ensure_ascii=False)
             raise InputError(
-                f"there is no account for {missing[0]!r}. Add a row for each bank, or see to its "
-                "spelling (read.similar_names)."
+                f"there is no account for {listing(list(map(repr, missing)))}. Add a row for each "
+                "bank, or see to its spelling (read.similar_names). If they can always pay, as a "
+                f"central bank can, --set 'liquidity.unlimited={always:.300}'"
             )
+        by_date = opening.groupby("date")["bank"].agg(set).to_dict()
+        always_there = by_date.get("", set()) | set(banks[unlimited].tolist())
+        for table in payments if len(always_there) < len(banks) else ():
+            for date, own in table.groupby("date", observed=True):
+                active = {*own["sender"].unique(), *own["receiver"].unique()}
+                if lacking := sorted(active - always_there - by_date.get(date, set())):
+                    whose = f"for {listing(list(map(repr, lacking)))} " if date in by_date else ""
+                    raise InputError(
+                        f"the accounts have no row {whose}on {date}, though there are payments. "
+                        "Add those rows."
+                    )
 
-    def by_bank(key: str, default: float) -> Floats:
-        """The scenario's key overrides the table's column."""
-        values = np.full(len(network), default)
-        if accounts is not None and key in accounts:
-            values[network.numbers(accounts["bank"])] = accounts[key].fillna(default)
-        given = getattr(spec, key)
-        if isinstance(given, dict):
-            values[network.numbers(list(given))] = list(given.values())
-        elif given is not None:
-            values[:] = given
-        return values
+    def _on(self, date: str) -> dict[str, Any]:
+        """The arrays at that date's opening, and the changes to them."""
+        spec, network = self._spec, self._network
+        day = _DayOfFunds(self._clock.open)
+        accounts = self.accounts[self.accounts["date"].isin(["", date])]
+        banks, ticks = network.numbers(list(accounts["bank"])), accounts["tick"].to_numpy()
+        for key, (name, default) in ARRAYS.items():
+            lent = 1 - spec.haircut if key == "collateral" else 1
+            given = self._given(key)
+            values, named = np.full(len(network), default), network.numbers(list(given))
+            values[named] = lent * np.array(list(given.values()))
+            column = lent * np.asarray(accounts.get(key, np.nan * ticks), dtype=float)
+            used = np.isfinite(column) & ~np.isin(banks, named) & ((ticks < 0) | (key != "balance"))
+            day.fill(name, values, ticks[used], banks[used], column[used])
+        if spec.bilateral_limit is not None or len(self._limits):
+            rows = self._limits[self._limits["date"].isin(["", date])]
+            ends = (network.numbers(list(rows[end])) for end in ("sender", "receiver"))
+            edges, limits = network.edge_numbers(*ends), np.asarray(rows.get("limit", []), float)
+            usual = np.inf if spec.bilateral_limit is None else spec.bilateral_limit
+            values, used = np.full(len(network.senders), usual), edges >= 0
+            day.fill(
+                "bilateral_limits", values, rows["tick"].to_numpy()[used], edges[used], limits[used]
+            )
+        return day.arrays | {"changes": sorted(day.changes, key=lambda change: change.time)}
 
-    return Liquidity(
-        balances=by_bank("balance", 0.0),
-        credit_limits=by_bank("credit_limit", 0.0),
-        collateral=by_bank("collateral", 0.0) * (1 - spec.haircut),
-        multilateral_limits=by_bank("multilateral_limit", np.inf),
-        bilateral_limits=_bilateral_limits(spec, network),
-        level=spec.level,
-        cushion=spec.cushion,
-        credit_price=spec.credit_price,
-    )
+    def _given(self, key: str) -> dict[str, float]:
+        """By bank. The scenario's key overrides the table's column."""
+        given = getattr(self._spec, key)
+        if given is None or isinstance(given, dict):
+            return given or {}
+        return dict.fromkeys(self._network.banks, given)
+
+
+class _DayOfFunds:
+    def __init__(self, opening: int) -> None:
+        self._opening = opening
+        self.arrays: dict[str, Any] = {}
+        self.changes: list[LimitChange] = []
+
+    def fill(self, name: str, values: Floats, ticks: Indices, places: Indices, new: Floats) -> None:
+        """Rows of up to the opening go into the array, and later ones become changes."""
+        for tick in np.unique(ticks).tolist():
+            now = ticks == tick
+            if tick <= self._opening:
+                values[places[now]] = new[now]
+            else:
+                self.changes.append(LimitChange(tick, name, places[now], new[now]))
+        self.arrays[name] = values
 
 
 def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
@@ -71,28 +207,3 @@ def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
         f"Each day's opening balances lie, by liquidity.level, between the liquidity bounds of "
         f"{source}{instead}."
     )
-
-
-def _bilateral_limits(spec: LiquiditySpec, network: Network) -> Floats | None:
-    if spec.bilateral_limit is None and not spec.bilateral_limits:
-        return None
-    limits = np.full(
-        len(network.senders), np.inf if spec.bilateral_limit is None else spec.bilateral_limit
-    )
-    for each in spec.bilateral_limits:
-        sender, receiver = network.numbers([each.sender, each.receiver])
-        limits[(network.senders == sender) & (network.receivers == receiver)] = each.amount
-    return limits
-
-
-def build_settlement(keys: Mapping[str, Any], clock: Clock) -> Settlement:
-    rule = keys.get("netting", "fifo")
-    if isinstance(rule, str) and rule not in plugins.BUILT_IN["netting"]:
-        rule = plugins.made(rule, "netting")
-    settlement = Settlement.model_validate({**keys, "netting": rule})
-    for time in settlement.throughput_targets:
-        if not clock.open <= clock.tick(time) <= clock.close:
-            raise InputError(
-                f"the throughput target at {time} is outside the day's hours ({clock})."
-            )
-    return settlement

@@ -8,8 +8,8 @@ from typing import Any
 from netsim import Forecast, InputError, Options, Policy, Reference, Settlement, System
 from scenarios.messages import located
 from scenarios.spec import plugins
-from scenarios.spec.liquidity import build_settlement
 from scenarios.spec.scenario import Scenario
+from scenarios.spec.settlement import build_settlement
 
 Policies = str | Sequence[Any] | Mapping[str, Any]
 """Names, functions and objects; by label if in a dict. Text may list names between commas."""

@@ -10,7 +10,7 @@ from netsim.hosting import is_the_users
 from scenarios.spec import plugins
 from scenarios.spec.overrides import plain
 
-PATH_KEYS = ("path", "accounts")
+PATH_KEYS = ("path", "accounts", "bilateral_limits")
 PLUGIN_KEYS = ("kind", "netting", "policies", "collectors")
 
 

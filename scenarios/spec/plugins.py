@@ -39,6 +39,7 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "fluid-closed-form": policies.FluidClosedForm,
         "optimal": policies.Optimal,
         "hindsight": policies.Hindsight,
+        "recorded": policies.Recorded,
         "periodic": policies.Periodic,
         "threshold": policies.Threshold,
         "plain-rtgs": policies.PlainRtgs,

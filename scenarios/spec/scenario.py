@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -42,6 +43,8 @@ class Scenario:
     set_aside: pd.DataFrame = field(repr=False)
     """The files' bad rows, under read.set_aside."""
     source: Source = field(repr=False)
+    left_out: Mapping[str, int] = field(default_factory=dict)
+    """How many of the files' rows were not wanted, by the reason."""
     is_random: bool = True
     """Whether any flow is drawn, so that a day is just one of many that could have come."""
 
@@ -152,5 +155,6 @@ def _build(source: Source) -> Scenario:
         files={table.name: table.description for table in built.inputs.tables},
         set_aside=built.inputs.set_aside(input_files(source.keys)),
         source=source,
+        left_out=dict(sum((Counter(table.left_out) for table in built.inputs.tables), Counter())),
         is_random=built.is_random,
     )

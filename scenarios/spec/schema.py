@@ -119,7 +119,12 @@ class LiquiditySpec(Options):
     credit_price: NonNegativeFloat = 0
     multilateral_limit: ByBank = None
     bilateral_limit: NonNegativeFloat | None = None
-    bilateral_limits: tuple[Debt, ...] = ()
+    bilateral_limits: Any = ()
+    """A list of `Debt`s, or a table."""
+    unlimited: OneOrMore[str] = Field(default_factory=list)
+    scale: float = Field(default=1, ge=0, le=1e6)
+    funding_price: NonNegativeFloat = 0
+    unsettled_price: NonNegativeFloat = 0
 
 
 class ScenarioSpec(Options):

@@ -1,23 +1,35 @@
 """Which stored results are outdated by a correction that came after them."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
 from policies import Optimal
 from scenarios.running.job import Job
 from scenarios.running.policy_result import PolicyResult
+from scenarios.running.store import REVISION
 
 RATIOS = ("liquidity_efficiency", "throughput_")
 # An amount of this many minor units or more could be rounded wrongly.
 LEAST_MISROUNDED = 10**14
 
 
-def is_outdated(job: Job, revision: int, results: Sequence[PolicyResult]) -> bool:
-    if revision >= 1:
-        return False
+def judge(
+    job: Job, revision: int, results: Sequence[PolicyResult]
+) -> Literal["current", "incomplete", "outdated"]:
+    if revision == REVISION:
+        return "current"
+    if _is_outdated(job, results):
+        return "outdated"
+    systems = [each.on(job.day.system) for each in job.policies]
+    # Files are run again too, in case they have rows that are no longer replayed.
+    return "incomplete" if any(each.dates or not each.is_plain for each in systems) else "current"
+
+
+def _is_outdated(job: Job, results: Sequence[PolicyResult]) -> bool:
     system = job.day.system
-    if job.day.shocks or system.shocks:
+    if job.day.shocks or system.shocks or system.has_records:
         return True
     if system.costs.liquidity_tiers and any(isinstance(p.plugin, Optimal) for p in job.policies):
         return True

@@ -11,7 +11,7 @@ from netsim import Estimate
 from scenarios.running.policy_result import PolicyResult
 from scenarios.running.store import Store
 from scenarios.spec.paths import checksums, input_files, with_their_imports
-from scenarios.studies.corrections import is_outdated
+from scenarios.studies.corrections import judge
 from scenarios.wording import count
 
 MOST_FAILURES = 10
@@ -24,7 +24,7 @@ def open_store(
     if out is None:
         return None
     files = checksums(with_their_imports({path for each in keys for path in input_files(each)}))
-    return Store(Path(out), {**study, "input files": sorted(files.values())}, is_outdated)
+    return Store(Path(out), {**study, "input files": sorted(files.values())}, judge)
 
 
 def tidy(

@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError
@@ -91,7 +92,7 @@ class Sweep(Presentable):
             measures = ["total_cost", "liquidity_used", "delay_minutes"]
         if "unsettled_value" in ran and ran["unsettled_value"].any():
             measures.append("unsettled_value")
-        labels = [*self.keys, "policy"]
+        labels, measures = [*self.keys, "policy"], [*measures, "matched_share"]
         shown = ran.astype(dict.fromkeys(labels, str))
         table = Table.of(shown, labels + measures, labels=len(labels), most_rows=MOST_ROWS_SHOWN)
         varied = ("Varied", f"{', '.join(self.keys)}. Below is the first setting.")
@@ -186,9 +187,11 @@ def sweep(
         {f"{own['policy']}: {caveat}" for own, result, _ in rows for caveat in result.caveats}
     )
     summary = joined([pd.DataFrame([means(own, result) for own, result, _ in rows])])
-    if "unsettled_value" in summary and (unpaid := int((summary["unsettled_value"] > 0).sum())):
+    unpriced = (summary.get("unsettled_value", 0) > 0) & (summary.get("unsettled_cost", 0) == 0)
+    if unpaid := int(np.sum(unpriced)):
         notes.append(
-            f"Payments are left unsettled in {count(unpaid, 'row')}. No cost is put on that."
+            f"Payments are left unsettled in {count(unpaid, 'row')}. No cost is put on that "
+            f"(liquidity.unsettled_price)."
         )
     if store:
         store.claim()
@@ -208,15 +211,21 @@ def _verdict(days: pd.DataFrame, keys: Sequence[str], scenario: Scenario) -> lis
     costs: dict[str, Floats] = {}
     wins: Counter[str] = Counter()
     unequal = unclear = shared = 0
+    priced = "unsettled_cost" in days and (days["unsettled_cost"] > 0).equals(
+        days["unsettled_value"] > 0
+    )
+    priced = priced and not days["rejected_value"].any()
     settings = days.groupby([days[key].astype(str) for key in keys], sort=False)
     for values, setting in settings:
         where = ", ".join(f"{key} = {value}" for key, value in zip(keys, values, strict=True))
         own, settled = (_by_policy(setting, name) for name in ("total_cost", "settled_value"))
         costs |= {f"{policy} at {where}": cost for policy, cost in own.items()}
         lead = lowest(own, scenario)
-        if len(highest(settled, scenario).leaders) < len(own):
-            unequal += 1
-        elif lead.rivals:
+        differs = len(highest(settled, scenario).leaders) < len(own)
+        unequal += differs
+        if differs and not priced:
+            continue
+        if lead.rivals:
             unclear += 1
         elif len(own) > 1:
             wins.update(lead.leaders)
@@ -224,10 +233,8 @@ def _verdict(days: pd.DataFrame, keys: Sequence[str], scenario: Scenario) -> lis
 
     sentences, of_all = [], f"of {count(settings.ngroups, 'setting')}"
     if unequal:
-        sentences.append(
-            f"The policies settle different values in {unequal} {of_all}, so their costs do not "
-            "compare there."
-        )
+        so = "and what is left is priced" if priced else "so their costs do not compare there"
+        sentences.append(f"The policies settle different values in {unequal} {of_all}, {so}.")
     if wins:
         most = max(wins.values())
         winners = [policy for policy, won in wins.items() if won == most]
@@ -237,7 +244,7 @@ def _verdict(days: pd.DataFrame, keys: Sequence[str], scenario: Scenario) -> lis
     if unclear:
         sentences.append(f"{cannot_tell(scenario)} which policy costs least in {unclear} {of_all}.")
     unpaid = days["unsettled_value"] + days["rejected_value"]
-    if (unpaid.groupby(days["date"]).nunique() == 1).all():
+    if priced or (unpaid.groupby(days["date"]).nunique() == 1).all():
         sentences.append(_lowest_of_all(costs, scenario))
     elif not unequal:
         sentences.insert(

@@ -39,7 +39,8 @@ def assert_holds(found, stored):
 
 def assert_same_tables(resumed, fresh, names):
     for name in names:
-        assert Path(resumed, name).read_text() == Path(fresh, name).read_text(), name
+        tables = (pd.read_csv(Path(folder, name)) for folder in (resumed, fresh))
+        pd.testing.assert_frame_equal(*tables, rtol=1e-12, obj=name)
 
 
 @pytest.mark.parametrize("command", ["run run/summary.json", RUN])
@@ -67,8 +68,8 @@ def test_a_half_finished_sweep_ends_as_a_fresh_one(netsim):
     assert_same_tables("sweep", "fresh", ["sweep.csv", "means.csv"])
 
 
-def test_a_half_finished_sweep_reuses_its_parts(netsim):
-    # A figure that no run would give shows which days were not done again.
+def test_a_half_finished_sweep_keeps_its_figures(netsim):
+    # A figure that no run would give shows which figures are the stored ones.
     for path in Path("sweep/parts").iterdir():
         part = json.loads(path.read_text())
         for policy in part["policies"]:
@@ -81,6 +82,6 @@ def test_a_half_finished_sweep_reuses_its_parts(netsim):
 
 def test_a_half_finished_stress_test_ends_as_a_fresh_one(netsim):
     # Reuse is not asserted: a version that corrects a shock's figures must do the parts again.
-    netsim(f"{STRESS} --out stress")
+    assert "recomputed" in netsim(f"{STRESS} --out stress").stderr
     netsim(f"{STRESS} --out fresh")
     assert_same_tables("stress", "fresh", ["stress.csv", "ranking.csv", "pairs.csv"])

@@ -120,8 +120,12 @@ def test_loops_compile_and_say_so_where_no_cache_can_be_written():
 import numba.core.caching as caching
 caching.CacheImpl._locator_classes = []
 import numpy as np
-from netsim.settlement.positions import outflows as liquidity_bounds
-print(liquidity_bounds(np.array([0]), np.array([1]), np.array([5]), 2)[1])
+from netsim import compiled
+from netsim.settlement.bounds import liquidity_bounds
+from netsim.settlement.obligations import Obligations
+compiled.expect(1e9)
+one = Obligations(0, np.array([0]), np.array([1]), np.array([5]), 0, 0, 0, 0)._replace(time=[0])
+print(liquidity_bounds(one, 2)[0])
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[5 0]"

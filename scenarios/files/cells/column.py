@@ -1,5 +1,6 @@
 """A column whose repeated values are held, trimmed and parsed once each."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -48,8 +49,15 @@ class Column:
         """A code for each row, and the Arrow array of values that the codes stand for."""
         if self._codes is not None:
             return self._codes, self._values.combine_chunks()
-        encoded = self._values.dictionary_encode().combine_chunks()
+        encoded = self._values.dictionary_encode(null_encoding="encode").combine_chunks()
         return encoded.indices.to_numpy(), encoded.dictionary
+
+    def is_among(self, texts: Iterable[str]) -> Bools:
+        """By row, in any case."""
+        codes, values = self.distinct()
+        wanted = set(map(str.casefold, texts))
+        found = [cell_text(value).casefold() in wanted for value in values.to_pylist()]
+        return np.asarray(np.array(found, dtype=bool)[codes])
 
     def has(self, text: str) -> bool:
         return bool(self.is_text and pc.any(pc.equal(self._values, text)).as_py())
@@ -57,6 +65,12 @@ class Column:
     def only(self, rows: Bools) -> "Column":
         kept = self.cells.filter(rows)
         return Column(kept if self._codes is None else kept.dictionary_encode())
+
+    def blanked(self, rows: Bools) -> "Column":
+        if not rows.any():
+            return self
+        blank = pa.scalar("" if self.is_text else None, self.cells.type)
+        return Column(pc.if_else(rows, blank, self.cells))
 
     def matches(self, rows: Indices, pattern: str) -> Bools:
         if not self.is_text:

@@ -11,7 +11,7 @@ from netsim.times import HOUR
 from scenarios.presentation import style
 from scenarios.presentation.charts import liquidity_against_delay
 from scenarios.presentation.document import Chart
-from scenarios.spec.named_policies import NamedPolicy
+from scenarios.spec.named_policies import NamedPolicy, named_policies
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.comparing.first_day import FirstDay
 from scenarios.studies.comparing.replay import replay
@@ -23,6 +23,8 @@ KINDS = {
     "setup_cost": ("set-up", 0.55, "/"),
     "coordination_cost": ("coordination", 0.25, ""),
     "credit_cost": ("credit", 0.55, "."),
+    "funding_cost": ("funding", 0.8, "x"),
+    "unsettled_cost": ("unsettled", 0.4, "|"),
 }
 
 
@@ -33,25 +35,33 @@ def charts(
     ci95: pd.DataFrame,
     cheapest: str,
 ) -> Iterator[Chart]:
-    colours = style.colours(means.index)
-    yield cost_by_policy(means, ci95, colours)
-    cheap = means["total_cost"].nsmallest(MOST_POLICIES_BY_DAY).index
-    days = {each.label: FirstDay.under(each, scenario) for each in policies if each.label in cheap}
+    colours = style.colours([*means.index, "recorded"])
+    costed = means.assign(total_cost=means.get("total_cost", np.nan)).dropna(subset="total_cost")
+    if len(costed):
+        yield cost_by_policy(costed, ci95, colours)
+    cheap = costed["total_cost"].nsmallest(MOST_POLICIES_BY_DAY).index
+    shown = [each for each in policies if each.label in cheap]
+    if scenario.system.has_records and len(scenario.system.flows) == 1:
+        shown += named_policies("recorded", scenario, ())
+    days = {each.label: FirstDay.under(each, scenario) for each in shown}
 
     def of_some(chart: Chart) -> Chart:
-        if len(days) == len(policies):
+        if len(cheap) == len(costed):
             return chart
-        remark = f"Only the {len(days)} cheapest policies are shown."
+        remark = f"Only the {len(cheap)} cheapest policies are shown."
         return chart._replace(caption=f"{chart.caption} {remark}")
 
+    if not days:
+        return
     yield of_some(debt(days, colours))
     if "delay_minutes" in means:
         if len(policies) > 1:
             both = means.join(ci95.add_suffix("_ci95")).reset_index()
-            yield liquidity_against_delay(both, colours)
+            yield liquidity_against_delay(both, {label: colours[label] for label in means.index})
         yield of_some(throughput(days, colours))
-    yield backlog(cheapest, days[cheapest])
-    yield replay(cheapest, days[cheapest], colours[cheapest])
+    label = cheapest if cheapest in days else next(iter(days))
+    yield backlog(label, days[label])
+    yield replay(label, days[label], colours[label])
 
 
 def cost_by_policy(means: pd.DataFrame, ci95: pd.DataFrame, colours: Mapping[str, str]) -> Chart:

@@ -54,7 +54,10 @@ def compare(
 ) -> Result:
     """Simulate several policies on the same days. The other arguments are those of `run`."""
     scenario = loaded(scenario, options)
-    chosen = named_policies(policies, scenario, DEFAULT_POLICIES)
+    default = [*DEFAULT_POLICIES]
+    if scenario.system.has_records and len(scenario.system.flows) == 1:
+        default.append("recorded")
+    chosen = named_policies(policies, scenario, default)
     return _compare(scenario, chosen, collectors, detail, options)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from netsim import Estimate
+from netsim import Estimate, Settlement
 from netsim.arrays import Floats
 from scenarios.running.policy_result import PolicyResult
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest, lowest
-from scenarios.wording import claim, estimate, figure, listing
+from scenarios.wording import claim, estimate, figure, listing, percent
 
 MOST_BANKS_NAMED = 8
 
@@ -19,8 +19,11 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
     settled = {label: result.measures["settled_value"] for label, result in results.items()}
     fullest = highest(settled, scenario).leaders
     sentences = []
+    priced = bool(scenario.system.liquidity and scenario.system.liquidity.unsettled_price)
     if len(fullest) < len(results):
-        sentences.append(_settle_differently(settled))
+        sentences.append(_settle_differently(settled, priced))
+    if priced:
+        fullest = list(results)
     costs = {label: results[label].measures["total_cost"] for label in fullest}
     lead = lowest(costs, scenario)
     verdict = _cheapest(costs, lead, scenario)
@@ -28,15 +31,20 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
         verdict = f"Among those that settle the first of these values: {verdict}"
     leader = lead.leaders[0]
     sentences += [verdict, _shocks(leader, results[leader], scenario)]
-    sentences.append(_unpaid(leader, results[leader]))
+    sentences += [_unpaid(leader, results[leader], priced), _match(results)]
     return " ".join(filter(None, sentences))
 
 
-def _settle_differently(settled: Mapping[str, Floats]) -> str:
+def _settle_differently(settled: Mapping[str, Floats], priced: bool) -> str:
     most, *_, least = sorted(settled, key=lambda label: -settled[label].mean())
     less = Estimate.of(settled[most] - settled[least])
+    so = (
+        "and their costs include the price of what is left"
+        if priced
+        else "so their costs do not compare"
+    )
     return (
-        "The policies settle different values, so their costs do not compare: on these days, "
+        f"The policies settle different values, {so}: on these days, "
         f"{most} settles {figure(settled[most].mean())} a day, "
         f"and {least} settles {figure(less.mean)} less."
     )
@@ -70,18 +78,55 @@ def _shocks(label: str, result: PolicyResult, scenario: Scenario) -> str:
     return f"Under {label}, the shocks add {direct} directly, and {knock_on} as a knock-on."
 
 
-def _unpaid(label: str, result: PolicyResult) -> str:
-    value = np.mean(result.measures["unsettled_value"] + result.measures["rejected_value"])
+def _unpaid(label: str, result: PolicyResult, priced: bool) -> str:
+    value = result.measures["rejected_value"].mean()
+    if not priced:
+        value += result.measures["unsettled_value"].mean()
     if not value:
         return ""
     return f"{label} leaves {figure(float(value))} a day unpaid, which its cost does not price."
 
 
-def note(result: PolicyResult, banks: Sequence[str]) -> str:
+def _match(results: Mapping[str, PolicyResult]) -> str:
+    shares = {
+        label: Estimate.of(result.measures["matched_share"]).mean
+        for label, result in results.items()
+        if "matched_share" in result.measures
+    }
+    if not shares:
+        return ""
+    best = [label for label, share in shares.items() if share == max(shares.values())]
+    verb = "matches" if len(best) == 1 else "match"
+    found = f"{listing(best)} {verb} the records on {percent(shares[best[0]])} of the value"
+    return f"{found}, and no other on as much." if len(best) < len(results) else f"{found}."
+
+
+def of_a_reference(label: str, result: PolicyResult) -> str:
+    if "total_cost" in result.measures:
+        return f"{label} costs {claim(Estimate.of(result.measures['total_cost']))} a day."
+    return (
+        f"Under {label}, the mean delay is "
+        f"{claim(Estimate.of(result.measures['delay_minutes']))} minutes."
+    )
+
+
+def note(result: PolicyResult, banks: Sequence[str], rules: Settlement | None) -> str:
     said = sorted(result.descriptions)
     if len(said) > 1:
         said = ["prepared for each day from the file's other days"]
     said += sorted(result.caveats)
+    closing = result.measures.get("closing_netting_value")
+    if (
+        closing is not None
+        and rules
+        and rules.netting != "none"
+        and not result.measures["clearings"].any()
+    ):
+        said.append(
+            f"it nets the queues at the close, and only that settles "
+            f"{figure(closing.mean())} a day "
+            "(netting=none turns it off)"
+        )
     if "exact_nettings" in result.measures:
         exact = result.measures["exact_nettings"].sum()
         heuristic = result.measures["heuristic_nettings"].sum()

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
+from netsim.arrays import Floats
+from netsim.times import format_time
 from scenarios.files.json_text import as_json
 from scenarios.presentation.document import Chart, Document, Setting, Table
 from scenarios.presentation.presentable import Presentable
@@ -19,10 +21,22 @@ from scenarios.spec.named_policies import NamedPolicy
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.comparing import phrases
 from scenarios.studies.comparing.bcbs248 import monitoring_figures
-from scenarios.wording import claim, estimate, estimates, in_words
+from scenarios.wording import estimate, estimates, in_words
 
-TABLES = ("days", "banks", "periods", "backlog", "payments", "throughput", "bcbs248", "owners")
-ADDS_UP = re.compile(r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)")
+TABLES = (
+    "days",
+    "banks",
+    "periods",
+    "backlog",
+    "payments",
+    "throughput",
+    "bcbs248",
+    "owners",
+    "mismatches",
+)
+ADDS_UP = re.compile(
+    r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)|.*cost"
+)
 # These are in --json and --out alone.
 LEFT_OUT = (
     "setup_cost",
@@ -35,6 +49,8 @@ LEFT_OUT = (
     "liquidity_upper_bound",
     "exact_nettings",
     "heuristic_nettings",
+    "mean_net_credit",
+    *(f"settlement_hour_{share}" for share in range(10, 101, 10)),
 )
 LEFT_OUT_IF_ZERO = (
     "rejected_value",
@@ -42,10 +58,13 @@ LEFT_OUT_IF_ZERO = (
     "unsettled_count",
     "credit_used",
     "credit_cost",
+    "funding_cost",
+    "unsettled_cost",
+    "closing_netting_value",
 )
 
 
-MOST_BANKS_SHOWN = 10
+MOST_BANKS_SHOWN, MOST_DATES_SHOWN = 10, 31
 
 
 class Result(Presentable):
@@ -128,6 +147,11 @@ class Result(Presentable):
         """A row for each policy, day, hour and bank. Needs [liquidity] or [settlement]."""
         return self.table("throughput")
 
+    @cached_property
+    def mismatches(self) -> pd.DataFrame:
+        """A row for each policy, date and bank: its first payment that parts from the records."""
+        return self.table("mismatches")
+
     def table(self, name: str) -> pd.DataFrame:
         """A table of the days' detail by its name, which may be a collector's own."""
         if not any(name in result.tables for result in self._all):
@@ -153,15 +177,18 @@ class Result(Presentable):
         policies = [each.label for each in self._policies if not each.is_reference]
         if policies:
             return phrases.finding({each: self._results[each] for each in policies}, self.scenario)
-        return " ".join(
-            f"{label} costs {claim(cost)} a day." for label, cost in self._costs.items()
-        )
+        return " ".join(phrases.of_a_reference(*each) for each in self._results.items())
 
     @property
     def notes(self) -> dict[str, str]:
         """By policy: the schedule that it chose, what its figures rest on, and who failed."""
         banks = self.scenario.system.network.banks
-        notes = {label: phrases.note(result, banks) for label, result in self._results.items()}
+        notes = {
+            each.label: phrases.note(
+                self._results[each.label], banks, each.on(self.scenario.system).settlement
+            )
+            for each in self._policies
+        }
         return {label: note for label, note in notes.items() if note}
 
     @property
@@ -179,7 +206,7 @@ class Result(Presentable):
                 raise InputError(
                     f"this result has no {name!r}. {suggestion(name, map(str, known))}"
                 )
-        first, second = (self._results[label].measures[measure] for label in (policy, other))
+        first, second = (self._by_day(label, measure) for label in (policy, other))
         return Estimate.of(first - second)
 
     @cached_property
@@ -200,6 +227,7 @@ class Result(Presentable):
             "differences": {p: as_json(self.difference(p, self.cheapest)) for p in self._results},
             "notes": self.notes,
             "rows_set_aside": len(scenario.set_aside),
+            "rows_left_out": dict(scenario.left_out),
             "assumptions": list(scenario.assumptions),
             "warnings": self.warnings,
         }
@@ -231,10 +259,11 @@ class Result(Presentable):
     def describe(self) -> Document:
         scenario, several = self.scenario, len(self._results) > 1
         tables, notes = [self._measures_table()], []
-        if not several:
+        if not several and "backlog" in self.banks:
             tables.append(_largest(self.banks, "bank"))
             if scenario.owners:
                 tables.append(_largest(self.owners, "owner"))
+        tables += self._mismatch_tables()
         if scenario.days > 1:
             paired = ", paired for differences" if several else ""
             notes.append(f"Means per day ± 95% intervals{paired}.")
@@ -267,6 +296,22 @@ class Result(Presentable):
             rows.insert(1, ["above cheapest", *extra])
         return Table(["", *labels], rows)
 
+    def _mismatch_tables(self) -> list[Table]:
+        """For the policy that comes closest to the records, each date's first difference."""
+        matched = self.summary.get("matched_share", pd.Series()).dropna()
+        if matched.empty or matched.max() == 1:
+            return []
+        label = matched.idxmax()
+        own = self.mismatches[self.mismatches["policy"] == label].drop_duplicates("date")
+        for column in ("submitted", "recorded", "simulated"):
+            own[column] = [
+                "never" if pd.isna(time) else format_time(time.value // 1000)[:8]
+                for time in own[column]
+            ]
+        columns = ["date", "bank", "id", "amount", "submitted", "recorded", "simulated"]
+        title = f"Where {label} first parts from the records on each date"
+        return [Table.of(own, columns, title, labels=3, most_rows=MOST_DATES_SHOWN)]
+
     def _charts(self) -> Iterator[Chart]:
         from scenarios.studies.comparing.charts import charts  # Importing Plotly takes a while.
 
@@ -279,7 +324,10 @@ class Result(Presentable):
     def _costs(self) -> dict[str, Estimate]:
         """Of the policies. A reference cannot win, unless it stands alone."""
         labels = [each.label for each in self._policies if not each.is_reference] or self._results
-        return {label: Estimate.of(self._results[label].measures["total_cost"]) for label in labels}
+        return {label: Estimate.of(self._by_day(label, "total_cost")) for label in labels}
+
+    def _by_day(self, label: str, measure: str) -> Floats:
+        return self._results[label].measures.get(measure, np.full(self.scenario.days, np.nan))
 
     @property
     def _all(self) -> list[PolicyResult]:
@@ -311,6 +359,10 @@ class Result(Presentable):
             for number, bank in enumerate(self.scenario.system.network.banks)
         }
         found: dict[str, Any] = {n: as_json(Estimate.of(v)) for n, v in result.measures.items()}
+        if any(each.is_reference and each.label == label for each in self._policies):
+            found = {
+                name: found.get(name, as_json(Estimate.of([]))) for name in self.summary.columns
+            }
         found["banks"] = banks
         if self.scenario.owners:
             own = self.owners[self.owners["policy"] == label].drop(columns=["policy", "date"])

@@ -12,6 +12,7 @@ from netsim import Network
 from netsim.hosting import Obligations, liquidity_bounds
 from scenarios.files.accounts import AccountsFile
 from scenarios.files.edges import EdgesFile
+from scenarios.files.formats.values import cell_text
 from scenarios.files.json_text import records
 from scenarios.files.layout import MissingColumnsError
 from scenarios.presentation.document import Document, Table
@@ -48,7 +49,7 @@ class Inspection(Presentable):
 
     @property
     def finding(self) -> str:
-        sizes = [count(len(self.banks), "bank")]
+        sizes = [count(self.banks["bank"].nunique(), "bank")]
         if len(self.days):
             sizes += [count(len(self.days), "day"), count(self.days["payments"].sum(), "payment")]
             sizes.append(f"{self.days['value'].sum():,.2f} in value")
@@ -98,7 +99,8 @@ def summarise(
     rows, by_bank, pairs = [], pd.DataFrame(), np.empty(0, np.int64)
     for day, found in enumerate(days):
         amounts = found.amount / scale
-        lower, upper = liquidity_bounds(found, len(names))
+        limited = system.liquidity.limited if system.liquidity else True
+        lower, upper = (limited * bound for bound in liquidity_bounds(found, len(names)))
         today = pd.DataFrame(
             {
                 "payments": np.bincount(found.sender, minlength=len(names)),
@@ -149,10 +151,16 @@ def _other_table(source: Any, settings: Mapping[str, Any] | None) -> Inspection 
         inputs.set_aside([source] if isinstance(source, str) else [])
         files = {table.name: table.description}
         if kind is AccountsFile:
-            return Inspection(table.name, files, inputs.notes, table.rows)
+            return Inspection(table.name, files, inputs.notes, with_times_as_text(table.rows))
         network = from_edges(table.rows)
         banks = pd.DataFrame({"bank": network.banks})
         return Inspection(
             table.name, files, inputs.notes, banks, network=network_statistics(network)
         )
     return None
+
+
+def with_times_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    if "time" not in table:
+        return table
+    return table.assign(time=["" if pd.isna(time) else cell_text(time) for time in table["time"]])

@@ -177,11 +177,13 @@ def stress(
     shock: str | Mapping[str, Any] = "outage",
     largest: int = 100,
     pairs_among: int = 8,
+    banks: Sequence[str] | None = None,
     **options: Unpack[StudyOptions],
 ) -> Stress:
     """Strike each of the `largest` senders with `shock`, and then pairs of the most damaging.
 
     `shock` is a kind, perhaps with options as in "outage:start=10:00,end=12:00", or a dict of keys.
+    Accounts that can always pay are struck only if they are among the `banks`, which replace those.
     """
     if pairs_among < 0:
         raise InputError("`pairs_among` must be 0 or more.")
@@ -190,11 +192,14 @@ def stress(
     network, keys = scenario.system.network, shock_keys(shock)
     if "bank" in keys or keys.get("kind") == "clearer-outage":
         raise InputError(
-            "a stress test strikes each bank in turn. To study one bank's failure, or the "
-            "clearer's, put it in the scenario's [[shocks]] and use `compare`, or give a --target."
+            "a stress test strikes each bank in turn. Name some with --banks. For the "
+            "clearer's failure, put it in the scenario's [[shocks]] and use `compare`, or "
+            "give a --target."
         )
     values = values_paid(scenario)
-    banks, central = largest_senders(values, largest), centrality(values)
+    named = [banks] if isinstance(banks, str) else list(dict.fromkeys(banks or ()))
+    network.numbers(named)
+    banks, central = named or largest_senders(scenario, values, largest), centrality(values)
 
     def striking(*struck: str) -> Shock:
         with located("shock"):
@@ -209,7 +214,7 @@ def stress(
         scenario=scenario.source.keys,
         policies=listed,
         shock=keys,
-        banks=[largest, pairs_among],
+        banks=[named or largest, pairs_among],
     )
     # The scenario's own shocks are the background, and so are in the calm day too.
     base = Job.of(scenario, chosen, one_of_many=True).with_day(system=scenario.system)
@@ -248,7 +253,11 @@ def stress(
     pairs = ranked(groups) if groups else ranking.iloc[:0]
 
     assumptions = [*scenario.assumptions]
-    if len(banks) < len(network):
+    funds = scenario.system.liquidity
+    limited = int(funds.limited.sum()) if funds else len(network)
+    if limited < len(network) and not named:
+        assumptions.append("Accounts that can always pay are not failed (--banks).")
+    if len(banks) < limited and not named:
         assumptions.append(f"Only the {len(banks)} banks that send most are failed (--largest).")
     if 1 < pairs_among < len(banks):
         assumptions.append(f"Pairs are of the {pairs_among} most damaging banks (--pairs-among).")

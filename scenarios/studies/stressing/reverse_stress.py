@@ -123,6 +123,7 @@ def find_least_liquidity(
     *,
     shock: str | Mapping[str, Any] | None = None,
     largest: int = 100,
+    banks: Sequence[str] | None = None,
     **options: Unpack[StudyOptions],
 ) -> LeastLiquidity:
     """By policy, the least `level` and `cushion` that keep a mean, as in "delay_minutes<=5".
@@ -140,7 +141,7 @@ def find_least_liquidity(
     keys = shock_keys(shock or "outage") if shock or not system.shocks else None
     shocks: dict[str | None, Sequence[Shock] | None] = {None: None}
     if keys and "bank" not in keys and keys["kind"] != "clearer-outage":
-        banks = largest_senders(values_paid(scenario), largest)
+        banks = banks or largest_senders(scenario, values_paid(scenario), largest)
         shocks = {bank: [build_shock(keys | {"bank": bank}, system)] for bank in banks}
     elif keys:
         shocks = {None: [build_shock(keys, system)]}

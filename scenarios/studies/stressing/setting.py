@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netsim import InputError, Network
+from policies import Hindsight
 from scenarios.spec.named_policies import (
     DEFAULT_POLICIES,
     DESIGNS,
@@ -32,7 +33,13 @@ def stress_setting(
     if not chose_days and not scenario.system.dates and scenario.days > MOST_DAYS_DRAWN:
         scenario = load(scenario, days=MOST_DAYS_DRAWN)
     default = DESIGNS if scenario.system.liquidity else DEFAULT_POLICIES
-    return scenario, named_policies(policies, scenario, default)
+    chosen = named_policies(policies, scenario, default)
+    for each in chosen:
+        if each.is_reference and not isinstance(each.plugin, Hindsight):
+            raise InputError(
+                f"{each.label} is a reference, which no shock can strike. Leave it out."
+            )
+    return scenario, chosen
 
 
 def shock_keys(shock: str | Mapping[str, Any]) -> dict[str, Any]:
@@ -42,11 +49,15 @@ def shock_keys(shock: str | Mapping[str, Any]) -> dict[str, Any]:
     return {"kind": kind, **parse_options(options)}
 
 
-def largest_senders(values: Network, largest: int) -> list[str]:
+def largest_senders(scenario: Scenario, values: Network, largest: int) -> list[str]:
+    """Of the accounts whose funds are limited."""
     if largest < 1:
         raise InputError("`largest` must be 1 or more.")
     sent = np.bincount(values.senders, values.weights, len(values))
-    return list(pd.Series(sent, list(values.banks)).nlargest(largest).index)
+    by_bank, funds = pd.Series(sent, list(values.banks)), scenario.system.liquidity
+    if funds and not funds.limited.any():
+        raise InputError("every account is unlimited. Name those to fail with --banks.")
+    return list((by_bank[funds.limited] if funds else by_bank).nlargest(largest).index)
 
 
 def values_paid(scenario: Scenario) -> Network:

@@ -1,0 +1,56 @@
+"""How much each bank may pay out net, as its limits change and shocks cut them."""
+
+import numpy as np
+
+from netsim.arrays import Floats, Ints
+from netsim.model.liquidity import LimitChange, Liquidity
+from netsim.model.system import System
+from netsim.settlement.ledger import UNLIMITED
+
+_CHANGING = ("credit_limits", "collateral", "multilateral_limits", "bilateral_limits")
+
+
+class Limits:
+    """It gives minor units. Accounts that can always pay have no limit of any kind."""
+
+    def __init__(self, system: System, liquidity: Liquidity) -> None:
+        self._money, self._network, self._liquidity = system.money, system.network, liquidity
+        self._now = {name: getattr(liquidity, name) for name in _CHANGING}
+        self.coming = list(liquidity.changes)
+        self.largest_credit = np.zeros(len(system.network), np.int64)
+        """So far, and before any cut."""
+        self.cut(np.ones(len(system.network)), np.ones(len(system.network)))
+
+    def cut(self, credit: Floats, collateral: Floats) -> None:
+        """Given the share of each that every bank still has."""
+        self._shares = {"credit_limits": credit, "collateral": collateral}
+
+    def change(self, change: LimitChange) -> None:
+        self._now[change.of] = self._now[change.of].copy()
+        self._now[change.of][change.places] = change.values
+
+    def allowances(self, own_funds: Ints) -> Ints:
+        """By bank: the most that its net outflow may reach."""
+        credit, uncut = np.zeros((2, len(own_funds)), np.int64)
+        for name, share in self._shares.items():
+            if self._now[name].any():
+                credit += self._minor(self._liquidity.scale * self._now[name] * share)
+                uncut += self._minor(self._liquidity.scale * self._now[name])
+        self.largest_credit = np.maximum(self.largest_credit, uncut * self._liquidity.limited)
+        # A multilateral limit bounds the same net outflow as the funds do.
+        allowances = np.minimum(own_funds + credit, self._minor(self._now["multilateral_limits"]))
+        return np.where(self._liquidity.limited, allowances, UNLIMITED)
+
+    def by_link(self) -> Ints:
+        """The same toward one other bank."""
+        network = self._network
+        limits = np.where(
+            self._liquidity.limited[network.senders], self._now["bilateral_limits"], np.inf
+        )
+        by_link = np.full(network.link_count, UNLIMITED)
+        by_link[network.links(network.senders, network.receivers)] = self._minor(limits)
+        return by_link
+
+    def _minor(self, amounts: Floats) -> Ints:
+        endless = np.isinf(amounts)
+        return np.where(endless, UNLIMITED, self._money.to_minor(np.where(endless, 0, amounts)))

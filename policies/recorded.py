@@ -1,0 +1,36 @@
+"""A reference to hold a replay against: the day as it really went."""
+
+from dataclasses import replace
+
+from netsim import DayResult, KnownDay, Reference
+
+# Records do not say when the clearer cleared, and they match themselves.
+UNKNOWN = (
+    "total_cost",
+    "clearing_cost",
+    "setup_cost",
+    "coordination_cost",
+    "clearings",
+    "closing_netting_value",
+    "exact_nettings",
+    "heuristic_nettings",
+    "matched_share",
+)
+
+
+class Recorded(Reference):
+    """A reference: the day as the file's settlement times say that it went."""
+
+    def caveat(self, day: KnownDay) -> str:
+        calm = ", with none of the shocks" if "shocks" in day.frictions else ""
+        return f"a reference, not a policy: the day as it really went{calm}"
+
+    def measure(self, day: KnownDay) -> DayResult:
+        result = day.as_recorded()
+        return replace(
+            result,
+            measures={
+                name: value for name, value in result.measures.items() if name not in UNKNOWN
+            },
+            bank_measures={n: v for n, v in result.bank_measures.items() if n not in UNKNOWN},
+        )
