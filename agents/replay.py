@@ -14,6 +14,8 @@ from netsim import Agent, Debts, Desk, PeriodTotals, System
 if TYPE_CHECKING:
     import pandas as pd
 
+SHAKE = 0.05
+"""As a share of the day."""
 TIMES = {"deadline": "deadline", "settled": "recorded"}
 """By optional column, the argument of `desk.pay`."""
 
@@ -78,9 +80,23 @@ class _ReplayAgent:
     def __call__(self, desk: Desk) -> None:
         self._days[desk.day].hand_over(desk)
 
+    def shaken(self) -> Agent:
+        """The same days, with each payment moved a little in time. Every bank's totals stay."""
+        return _ShakenAgent(self.dates, self._days, self._system)
+
     def stand_in(self, known_days: Collection[int]) -> Agent:
         known = [self._days[day]._replace(details={}) for day in known_days]
         return _Resampler(known, self._system)
+
+
+class _ShakenAgent(_ReplayAgent):
+    def __call__(self, desk: Desk) -> None:
+        day, clock = self._days[desk.day], desk.clock
+        length = clock.close - clock.open
+        moved = day.times - clock.open + desk.rng.normal(0, SHAKE * length, len(day.times))
+        times = clock.close - np.abs(length - np.abs(moved)).astype(np.int64).clip(0, length)
+        details = {name: column for name, column in day.details.items() if name == "priority"}
+        _Payments(times, day.debts, details).hand_over(desk)
 
 
 class _Resampler:

@@ -6,8 +6,9 @@ To run scenarios, see `scenarios.run` and `scenarios.compare`.
 from netsim.engine.desk import Agent, Desk
 from netsim.engine.forecast import Forecast
 from netsim.engine.holding import Outbox
-from netsim.engine.reference import KnownDay, Reference
+from netsim.engine.known_day import KnownDay, Reference
 from netsim.engine.simulate import simulate
+from netsim.engine.timings import Timings
 from netsim.errors import InputError, NetsimWarning, PluginError, suggestion
 from netsim.measures.collectors import Collector
 from netsim.measures.intervals import Estimate
@@ -58,6 +59,7 @@ __all__ = [
     "State",
     "Stream",
     "System",
+    "Timings",
     "in_steps",
     "simulate",
     "suggestion",

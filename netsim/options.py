@@ -39,5 +39,12 @@ class Options(BaseModel):
                     raise ValueError(f"`{key}` cannot be true or false.")
         return given
 
+    def __repr_args__(self) -> Any:
+        """A stored study knows options by their repr, so a later key shows only if it is set."""
+        yield from super().__repr_args__()
+        for name, field in type(self).model_fields.items():
+            if not field.repr and name in self.model_fields_set:
+                yield name, getattr(self, name)
+
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

@@ -11,11 +11,13 @@ from policies.optimal.certificate import Certificate
 from policies.optimal.solved import SolvedPolicy
 from policies.optimal.solver import Optimal
 from policies.recorded import Recorded
+from policies.scarce.floor import Floor
 from policies.simple import Periodic, Threshold, end_of_day, rtgs
 
 __all__ = [
     "Certificate",
     "DeferredNet",
+    "Floor",
     "Fluid",
     "FluidClosedForm",
     "Hindsight",

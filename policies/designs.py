@@ -2,10 +2,20 @@
 
 from typing import Any, ClassVar
 
-from netsim import Forecast, OneOrMore, Options, Policy
-from policies.simple import Periodic, end_of_day
+from pydantic import Field
 
-NETTING_MINUTES = 15
+from netsim import Forecast, InputError, OneOrMore, Options, Policy, Settlement, suggestion
+from policies.fluid import Fluid
+from policies.optimal.solved import SolvedPolicy
+from policies.optimal.solver import Optimal
+from policies.simple import Periodic, Threshold, end_of_day
+
+TIMINGS: dict[str, type[Optimal | Fluid | Periodic | Threshold]] = {
+    "optimal": Optimal,
+    "fluid": Fluid,
+    "periodic": Periodic,
+    "threshold": Threshold,
+}
 
 
 class Design(Options):
@@ -18,8 +28,8 @@ class Design(Options):
 
     @property
     def settlement(self) -> dict[str, Any]:
-        given = {key: getattr(self, key) for key in self.model_fields_set - {"every", "at"}}
-        return {"on_arrival": self.on_arrival} | given
+        rules = self.model_fields_set & Settlement.model_fields.keys()
+        return {"on_arrival": self.on_arrival} | {key: getattr(self, key) for key in rules}
 
 
 class PlainRtgs(Design):
@@ -31,30 +41,44 @@ class PlainRtgs(Design):
         return end_of_day
 
 
-class RtgsWithNetting(Design):
-    """Gross settlement on arrival, with gridlock resolved every 15 minutes."""
+class TimedDesign(Design):
+    """It clears `every` so often, `at` given times, or when the policy named in `timing` does."""
 
     every: int | str | None = None
     at: OneOrMore[str] | None = None
-    on_arrival = True
+    timing: str | None = Field(default=None, repr=False)
+    usual_minutes: ClassVar[int | None] = None
 
     def prepare(self, forecast: Forecast) -> Policy:
         every, clock = self.every, forecast.clock
+        if self.timing:
+            if self.given("every", "at"):
+                raise InputError("give `timing`, or else `every` or `at`.")
+            return _timing(self.timing).prepare(forecast)
         if not self.given("every", "at"):
-            every = max(
-                1, round(NETTING_MINUTES * 60e6 * clock.periods / (clock.close - clock.open))
-            )
+            if self.usual_minutes is None:
+                return end_of_day
+            periods_a_minute = 60e6 * clock.periods / (clock.close - clock.open)
+            every = max(1, round(self.usual_minutes * periods_a_minute))
         return Periodic(every=every, at=self.at).prepare(forecast)
 
 
-class DeferredNet(Design):
+class RtgsWithNetting(TimedDesign):
+    """Gross settlement on arrival, with gridlock resolved every 15 minutes."""
+
+    on_arrival = True
+    usual_minutes = 15
+
+
+class DeferredNet(TimedDesign):
     """Net settlement at the close, or on a timetable."""
 
-    every: int | str | None = None
-    at: OneOrMore[str] | None = None
     on_arrival = False
 
-    def prepare(self, forecast: Forecast) -> Policy:
-        if not self.given("every", "at"):
-            return end_of_day
-        return Periodic(every=self.every, at=self.at).prepare(forecast)
+
+def _timing(name: str) -> Optimal | Fluid | Periodic | Threshold | SolvedPolicy:
+    if name.endswith(".npz"):
+        return SolvedPolicy.load(name)
+    if name not in TIMINGS:
+        raise InputError(f"unknown timing {name!r}. {suggestion(name, TIMINGS)}")
+    return TIMINGS[name]()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsim import Costs, Forecast, Options, PeriodTotals, Policy
+from policies.scarce.tuning import Tuner
 from policies.schedule import Schedule, cycle_ratio
 
 
@@ -17,7 +18,10 @@ class Fluid(Options):
     """The best schedule for the mean flows (the paper's Policy 3)."""
 
     def prepare(self, forecast: Forecast) -> Policy:
-        return best_schedule(forecast, forecast.mean_flows(), forecast.costs)
+        if forecast.is_the_papers:
+            return best_schedule(forecast, forecast.mean_flows(), forecast.costs)
+        schedule: Policy = Tuner.of(forecast).schedule.policy
+        return schedule
 
 
 class FluidClosedForm(Options):

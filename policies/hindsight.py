@@ -1,27 +1,58 @@
 """A reference to measure policies against, and no policy itself: it is shown the day."""
 
+import math
+
 from netsim import DayResult, Forecast, KnownDay, PeriodTotals, Policy, Reference
 from policies.fluid import best_schedule
+from policies.scarce.floor import least_waiting, obstacle
+from policies.scarce.paths import shortest_path
+
+EXACT = "a reference, not a policy: the best times to clear all, knowing the day"
 
 
 class Hindsight(Reference):
     """A reference: the best times to clear all, knowing the whole day."""
 
     def caveat(self, day: KnownDay) -> str:
-        ignored = day.frictions
-        if day.system.costs.net_debt_cap is not None:
-            ignored.append("the cap")
-        if day.agents_react:
-            ignored.append("how agents react")
-        if not ignored:
-            return "a reference, not a policy: the best times to clear all, knowing the day"
-        return (
-            "a reference, and no lower bound here: it knows the day's payments, but ignores "
-            + " and ".join(ignored)
-        )
+        if not (departures := _departures(day)):
+            return EXACT
+        unknown = f"a reference: the best timing is not known with {' and '.join(departures)}"
+        if day.system.liquidity is None or obstacle(day):
+            return f"{unknown}, so it has no figures"
+        return f"{unknown}, so its cost is a lower bound, from {source_of_bound(day)}"
 
     def measure(self, day: KnownDay) -> DayResult:
-        return day.run(self.foresee(Forecast(day.system, day.seed), day.totals))
+        if _departures(day):
+            cost = math.nan if day.system.liquidity is None or obstacle(day) else least_cost(day)
+            return DayResult(day.system.date_of(day.number), {"total_cost": cost})
+        if day.system.is_the_papers:
+            return day.run(self.foresee(Forecast(day.system, day.seed), day.totals))
+        return day.run(shortest_path(day.timings())[0])
 
     def foresee(self, forecast: Forecast, day: PeriodTotals) -> Policy:
         return best_schedule(forecast, day, forecast.costs)
+
+
+def least_cost(day: KnownDay) -> float:
+    """A bound on the day's cost under any policy, with its scarce funds and its own rules."""
+    if source_of_bound(day) != "the floor":
+        return shortest_path(day.timings())[1]
+    if (funds := day.system.liquidity) is None or obstacle(day):
+        return 0
+    least, cost = least_waiting(day), funds.funding_price * float(day.balances.sum())
+    return cost + least.liquidity_cost + funds.unsettled_price * least.unsettled_value
+
+
+def source_of_bound(day: KnownDay) -> str:
+    if not day.departures:
+        return "the best timing in hindsight"
+    return (
+        "the best timing with free credit" if day.departures == ["a credit price"] else "the floor"
+    )
+
+
+def _departures(day: KnownDay) -> list[str]:
+    """With unlimited funds and clearings alone, the rules of the queues make no difference."""
+    if day.system.is_the_papers:
+        return [name for name in day.departures if not name.startswith("settlement.")]
+    return day.departures

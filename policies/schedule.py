@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import groupby, pairwise
+from math import inf
 
 from netsim import Forecast, State, vectorized
 
@@ -42,3 +44,18 @@ def cycle_ratio(forecast: Forecast) -> float:
 def best_steady_cycle(forecast: Forecast) -> int:
     """The least tau with tau (tau + 1) >= 2K / (beta_l z), which is best in the long run."""
     return max(1, math.ceil(math.sqrt(cycle_ratio(forecast) + 0.25) - 0.5 - 1e-9))
+
+
+@vectorized
+@dataclass
+class Levels:
+    total_debt: float = inf
+    net_debt: float = inf
+
+    def __call__(self, state: State) -> bool:
+        return (state.total_debt >= self.total_debt) | (state.net_debt >= self.net_debt)
+
+    @property
+    def description(self) -> str:
+        levels = {"total debt": self.total_debt, "net debt": self.net_debt}
+        return "clears at " + " or ".join(f"{k} {v:.6g}" for k, v in levels.items() if v < inf)

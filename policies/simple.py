@@ -1,13 +1,12 @@
 """Rules that an operator could follow by hand."""
 
-from dataclasses import dataclass
-from math import inf
 from typing import Self
 
 from pydantic import NonNegativeFloat, model_validator
 
 from netsim import Forecast, OneOrMore, Options, Policy, State, vectorized
-from policies.schedule import Schedule, best_steady_cycle
+from policies.scarce.tuning import Tuner
+from policies.schedule import Levels, Schedule, best_steady_cycle
 
 
 @vectorized
@@ -41,6 +40,9 @@ class Periodic(Options):
         clock = forecast.clock
         if self.at is not None:
             return Schedule(map(clock.period_at, self.at), clock.periods)
+        if self.every is None and not forecast.is_the_papers:
+            schedule: Schedule = Tuner.of(forecast).periodic.policy
+            return schedule
         cycle = clock.periods_in(self.every) if isinstance(self.every, str) else self.every
         return Schedule.every(cycle or best_steady_cycle(forecast), clock.periods)
 
@@ -53,22 +55,10 @@ class Threshold(Options):
     net_debt: NonNegativeFloat | None = None
 
     def prepare(self, forecast: Forecast) -> Policy:
+        if not self.given("total_debt", "net_debt") and not forecast.is_the_papers:
+            policy: Policy = Tuner.of(forecast).threshold.policy
+            return policy
         if not self.given("total_debt", "net_debt"):
             per_period = float(forecast.mean_flows().gross.mean())
-            return _Levels(total_debt=(best_steady_cycle(forecast) - 0.5) * per_period)
-        return _Levels(**self.model_dump(exclude_none=True))
-
-
-@vectorized
-@dataclass(frozen=True)
-class _Levels:
-    total_debt: float = inf
-    net_debt: float = inf
-
-    def __call__(self, state: State) -> bool:
-        return (state.total_debt >= self.total_debt) | (state.net_debt >= self.net_debt)
-
-    @property
-    def description(self) -> str:
-        levels = {"total debt": self.total_debt, "net debt": self.net_debt}
-        return "clears at " + " or ".join(f"{k} {v:.6g}" for k, v in levels.items() if v < inf)
+            return Levels(total_debt=(best_steady_cycle(forecast) - 0.5) * per_period)
+        return Levels(**self.model_dump(exclude_none=True))

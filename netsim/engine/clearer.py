@@ -67,7 +67,9 @@ class Clearer:
     def _observe(self, period: int) -> State:
         self._snapshot = snapshot = self._ledger.snapshot()
         cap_left = (self._cap - self._ledger.net_funds) / self._scale
-        return ObservedState.of(self._system, snapshot, period, self._last_clearing, cap_left)
+        return ObservedState.of(
+            self._system, self._ledger, snapshot, period, self._last_clearing, cap_left
+        )
 
     def _decide(self, state: State) -> Order:
         if self._day.clearer_is_down:

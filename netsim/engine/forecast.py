@@ -1,5 +1,7 @@
 """What a policy may know beforehand: the system, and flows like those it will be judged on."""
 
+import hashlib
+import json
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from netsim.arrays import read_only
+from netsim.engine.known_day import KnownDay
 from netsim.engine.totals import Drawn, draw_alike, draw_totals, per_period_agents
 from netsim.model.streams import Stream
 from netsim.model.system import Flow, KnowsMeans, Outcomes, PeriodTotals, Recorded, System
@@ -52,6 +55,39 @@ class Forecast:
         """Drawn days, by day first. Each `purpose` has independent days of its own."""
         self.reads += 1
         return self._draw(self.system, days, purpose).totals
+
+    def trial_days(self, count: int, purpose: str = "") -> list[KnownDay]:
+        """Days to try policies on, with the system's own funds, rules and behaviours, and no
+        shocks.
+
+        Recorded days are the known ones. Beyond those they come again, with their times shaken.
+        """
+        self.reads += 1
+        system = replace(self._actual, shocks=())
+        seed = int(self.stream.child(f"trials {purpose}").generator(0).integers(2**62))
+        if not self.known_days:
+            return [KnownDay(system, seed, number) for number in range(count)]
+        shaken = replace(system, flows=[_shaken(flow) for flow in system.flows])
+        rounds = (divmod(trial, len(self.known_days)) for trial in range(count))
+        return [KnownDay(shaken if n else system, seed + n, self.known_days[k]) for n, k in rounds]
+
+    def without(self, judged_days: Collection[int]) -> "Forecast":
+        """The forecast for a policy that is to be judged on those recorded days."""
+        return Forecast(self._actual, self.stream.seed, judged_days)
+
+    @property
+    def funds_and_rules(self) -> str:
+        """A checksum of what `signature` leaves out, for a policy that is planned for those."""
+        funds, rules = self._actual.liquidity, self._actual.settlement
+        described = [funds and vars(funds), rules and rules.model_dump(exclude_defaults=True)]
+        described = [
+            part and {k: v for k, v in part.items() if v is not None} for part in described
+        ]
+
+        def plain(thing: Any) -> Any:
+            return thing.tolist() if hasattr(thing, "tolist") else getattr(thing, "__name__", "own")
+
+        return hashlib.sha256(json.dumps(described, default=plain).encode()).hexdigest()
 
     def outcomes(self, period: int) -> Outcomes | None:
         """The period's exact distribution, where every flow has a short one."""
@@ -143,3 +179,7 @@ class Forecast:
         drawn = draw_alike(system, self.stream.child(purpose), days)
         self.agents_react |= drawn.agents_reacted
         return drawn
+
+
+def _shaken(flow: Flow) -> Flow:
+    return replace(flow, agent=flow.agent.shaken()) if hasattr(flow.agent, "shaken") else flow

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsim.arrays import Floats, Ints, net_debt
-from netsim.engine.reference import KnownDay
+from netsim.engine.known_day import KnownDay
 from netsim.engine.totals import per_period_agents, totals_by_bank
 from netsim.errors import InputError, plugin_error
 from netsim.measures.collectors import BUILT_IN

@@ -1,11 +1,13 @@
 """A day with no policy at work, just to see what the agents do."""
 
 import copy
+from dataclasses import replace
 from functools import cached_property
 
 from netsim.arrays import Ints, sum_by
 from netsim.engine.day import Day
 from netsim.engine.desk import start_agents
+from netsim.engine.inbox import Inbox
 from netsim.model.streams import Stream
 from netsim.model.system import System
 from netsim.settlement.bounds import liquidity_bounds
@@ -46,15 +48,29 @@ class Rehearsal:
 
     def stands_in_for_the_agents(self, day: Day) -> bool:
         """Hand the day the same obligations again, if the agents are sure to make those."""
-        rules = day.system.settlement
-        changes_them = rules and (rules.split_above or rules.deadline)
-        surges = any(isinstance(shock, Surge) for shock in day.system.shocks)
-        if self.agents_reacted or changes_them or surges:
+        if self.agents_reacted or self._is_changed_by(day.system):
             return False
         day.inbox.intake = copy.copy(self._intake)
         for rank, batch in self._batches:
             day.inbox.admit(rank, batch)
         return True
+
+    def as_handed_over(self, system: System) -> tuple[Obligations, int]:
+        """The obligations as that system's surges and splitting make them, and the opening rows."""
+        if not self._is_changed_by(system):
+            return self.obligations, self.opening_rows
+        inbox, scale = Inbox(replace(system, behaviours={})), system.money.scale
+        rows = self.obligations.rows(slice(self.opening_rows, None))
+        amounts = rows.amount / scale
+        if inbox.submission:
+            amounts = inbox.submission.surged(rows.time, rows.sender, amounts)
+        rest = inbox.intake.batch(rows.time, rows.sender, rows.receiver, amounts)
+        return Obligations.merge([inbox.opening, rest]), len(inbox.opening.time)
+
+    def _is_changed_by(self, system: System) -> bool:
+        rules = system.settlement
+        surges = any(isinstance(shock, Surge) for shock in system.shocks)
+        return surges or bool(rules and (rules.split_above or rules.deadline))
 
     @property
     def recorded(self) -> Ints | None:

@@ -23,10 +23,14 @@ from netsim.settlement.unlimited import UnlimitedLedger
 
 
 def run_day(
-    system: System, policy: Policy, seed: int, number: int, observers: Sequence[Observer] = ()
+    system: System,
+    policy: Policy,
+    seed: int,
+    number: int,
+    rehearsal: Rehearsal | None,
+    observers: Sequence[Observer],
 ) -> Day:
-    rehearsal = None
-    if system.liquidity and system.liquidity.level is not None:
+    if rehearsal is None and system.liquidity and system.liquidity.level is not None:
         rehearsal = Rehearsal(system, Stream.judged(seed), number)
     ledger: Ledger = UnlimitedLedger(len(system.network))
     if not system.is_the_papers:

@@ -36,7 +36,7 @@ def simulate(
 ) -> DayResult:
     """Run day number `day`. Its obligations depend on the seed, the day and the agents alone."""
     system = system.on_day(day)
-    return measure(system, partial(run_day, system, policy, seed, day), collectors, detail)
+    return measure(system, partial(run_day, system, policy, seed, day, None), collectors, detail)
 
 
 def measure(

@@ -42,10 +42,14 @@ class IndicatorCollector(Collector):
             measures["closing_netting_value"] = (
                 day.ledger.settled_by_the_close / day.system.money.scale
             )
-        if fates.rules.netting == "max-value":
+        if day.ledger.nettings or fates.rules.netting in ("max-value", "max-value-fast"):
             measures |= {
                 f"{how}_nettings": day.ledger.nettings[how] for how in ("exact", "heuristic")
             }
+            for name in ("bound", "gap"):
+                measures[f"netting_{name}_value"] = (
+                    day.ledger.nettings[name] / day.system.money.scale
+                )
         return measures
 
     def bank_measures(self, day: ClosedDay) -> BankMeasures:
@@ -56,7 +60,7 @@ class IndicatorCollector(Collector):
         found["liquidity_efficiency"] = share(found["settled_value"], used, np.nan)
         if (closing := day.ledger.balances_now()) is not None:
             found["closing_balance"] = np.where(_limited(day), closing / scale, np.nan)
-        return found | _costs(day, found["unsettled_value"])
+        return found | bank_costs(day)
 
     def tables(self, day: ClosedDay) -> dict[str, pd.DataFrame]:
         """The share of each bank's value settled by each full hour, and by the close."""
@@ -134,12 +138,13 @@ def _limited(day: ClosedDay) -> Any:
     return day.system.liquidity.limited if day.system.liquidity else True
 
 
-def _costs(day: ClosedDay, unsettled: Floats) -> dict[str, Floats]:
+def bank_costs(day: ClosedDay) -> dict[str, Floats]:
     """What falls on each bank. The cost of waiting is shared by backlog, and clearing's is not."""
     course, funds = day.course, day.system.liquidity
     waiting = day.system.costs.liquidity_cost(course.debt / day.system.money.scale).sum()
     costs = {"liquidity_cost": waiting * course.backlog / (course.backlog.sum() or 1)}
     if funds:
+        unsettled = day.fates["unsettled"] / day.system.money.scale
         costs |= {
             "funding_cost": day.funding_costs,
             "unsettled_cost": funds.unsettled_price * unsettled,

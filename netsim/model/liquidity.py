@@ -12,7 +12,7 @@ from netsim.errors import suggestion
 from netsim.options import Options
 from netsim.times import parse_duration, parse_time
 
-NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value", "none")
+NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value", "max-value-fast", "none")
 
 
 class LimitChange(NamedTuple):
@@ -85,6 +85,16 @@ class Settlement(Options):
     split_above: PositiveFloat | None = None
     throughput_targets: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
     """By time of day: the share of the day's value that should have settled."""
+
+    def beyond_fifo(self) -> list[str]:
+        """The keys that make payments settle otherwise than in order and by `fifo` netting."""
+        harmless = ("on_arrival", "deadline", "split_above", "throughput_targets")
+        fields = type(self).model_fields
+        return [
+            key
+            for key in fields
+            if key not in harmless and getattr(self, key) != fields[key].default
+        ]
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:

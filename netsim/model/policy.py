@@ -56,6 +56,19 @@ class State:
         return self._system.balances_as_seen(self._balances)
 
     @property
+    def releasable_value(self) -> float:
+        """What a clearing would settle now.
+
+        With scarce funds the rest waits whatever is decided.
+        """
+        return self.total_debt
+
+    @property
+    def releasable_net_funds(self) -> float:
+        """The net funds that this clearing would move."""
+        return self.net_debt
+
+    @property
     def time(self) -> str:
         return format_time(self._system.clock.starts[self.period])
 

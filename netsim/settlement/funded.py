@@ -8,10 +8,11 @@ import numpy as np
 
 from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.compiled import expect
+from netsim.errors import InputError
 from netsim.model.liquidity import Settlement
 from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
-from netsim.settlement.ledger import AVAILABLE, NOTHING, UNLIMITED, Ledger, Settled
+from netsim.settlement.ledger import AVAILABLE, NOTHING, UNLIMITED, Ledger, Settled, Snapshot
 from netsim.settlement.limits import Limits
 from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
@@ -80,6 +81,8 @@ class FundedLedger(Ledger):
             limited=limited,
         )
         self._logged = self._book.counts["logged"]
+        self._choice: netting.Choice | None = None
+        """Kept from when a policy asked, for the clearing that may follow."""
         self._reported = self._cleared_since_report = 0
 
     def _use(self, columns: Obligations) -> None:
@@ -100,7 +103,7 @@ class FundedLedger(Ledger):
 
     def arrive(self, before: int) -> None:
         """A change of limits comes first at its instant, so those at `before` are made too."""
-        limits = self._limits
+        limits, self._choice = self._limits, None
         while limits and limits.coming and (now := limits.coming[0].time) <= before:
             super().arrive(now)
             while limits.coming and limits.coming[0].time == now:
@@ -130,7 +133,9 @@ class FundedLedger(Ledger):
         if self._is_plain_fifo and cap == np.inf:
             value, funds = netting.clear_by_fifo(self._in_order(), now)
         else:
-            value, funds = gross.settle(self._book, self._within(cap), now)
+            choice, self._choice = self._choice or self._within(cap), None
+            self.nettings.update(choice.counts)
+            value, funds = gross.settle(self._book, choice.slots, now)
         if not value:
             return NOTHING
         settled = Settled(int(value), int(funds))
@@ -138,13 +143,24 @@ class FundedLedger(Ledger):
         self._cleared_since_report += settled.value
         return settled
 
-    def _within(self, cap: float) -> Ints:
-        """The slots that the netting rule picks, if they may move no more than `cap`."""
+    def releasable(self, then: Snapshot, cap: float) -> Settled:
+        if not np.array_equal(then.totals, self._totals):
+            raise InputError(
+                "with scarce funds, what a clearing would release is known only at the decision."
+            )
+        if not np.count_nonzero(self.waiting) or self._rules.netting == "none":
+            return NOTHING
+        self._choice = self._choice or self._within(cap)
+        value, funds = gross.weigh(self._book, self._choice.slots)
+        return Settled(int(value), int(funds))
+
+    def _within(self, cap: float) -> netting.Choice:
+        """What the netting rule picks, if they may move no more than `cap`."""
         waiting = self._queues()
         chosen = self._choose(waiting)
         if cap < np.inf:
             payments = waiting.listed()
-            left, _ = waiting.left_after(payments.pick(np.isin(payments.slot, chosen)))
+            left, _ = waiting.left_after(payments.pick(np.isin(payments.slot, chosen.slots)))
             if (outflow := np.maximum(waiting.funds - left, 0)).sum() > cap:
                 shares = (outflow * (cap / outflow.sum())).astype(np.int64)
                 chosen = self._choose(waiting._replace(funds=shares))
@@ -191,15 +207,13 @@ class FundedLedger(Ledger):
             np.maximum(book.links["room"], 0) if book.limited else _EMPTY,
         )
 
-    def _choose(self, waiting: netting.Waiting) -> Ints:
+    def _choose(self, waiting: netting.Waiting) -> netting.Choice:
         rule = self._rules.netting
         if not isinstance(rule, str):
-            return own_choice(rule, Queue(waiting, self._book.time, self._system))
+            return netting.Choice(own_choice(rule, Queue(waiting, self._book.time, self._system)))
         if rule in _RULES:
-            return _RULES[rule](waiting)
-        chosen, exact = max_value(waiting)
-        self.nettings["exact" if exact else "heuristic"] += 1
-        return chosen
+            return netting.Choice(_RULES[rule](waiting))
+        return max_value(waiting, fast=rule == "max-value-fast")
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
         book, new = self._book, slice(self._reported, int(self._logged[0]))

@@ -43,6 +43,22 @@ def settle(book: Book, slots: Ints, now: int) -> tuple[int, int]:
 
 
 @compiled
+def weigh(book: Book, slots: Ints) -> tuple[int, int]:
+    """What `settle` would return."""
+    for bank in book.banks:
+        bank.before = 0
+    value = funds = 0
+    for slot in slots:
+        entry = book.slots[slot]
+        value += entry.amount
+        book.banks[book.sender[entry.row]].before += entry.amount
+        book.banks[entry.receiver].before -= entry.amount
+    for bank in book.banks:
+        funds += max(bank.before, 0)
+    return value, funds
+
+
+@compiled
 def release(book: Book, now: int) -> None:
     _release_all(book, now)
 

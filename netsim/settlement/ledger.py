@@ -65,7 +65,7 @@ class Ledger(ABC):
         self.balances: Ints | None = None
         """At the opening. None where funds are unlimited."""
         self.nettings: Counter[str] = Counter()
-        """How often `max-value` was exact, and how often not."""
+        """Of `max-value`: how often it was exact or not, its bound, and its gap to that."""
         self.frozen: Ints = np.zeros(banks, np.int64)
         """The part of each balance that its bank cannot use now."""
         self.positions: Any = np.zeros(banks, POSITION)
@@ -162,6 +162,10 @@ class Ledger(ABC):
     @abstractmethod
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
         """Settle what can be, moving at most `cap`. `keep` are net positions to leave standing."""
+
+    @abstractmethod
+    def releasable(self, then: Snapshot, cap: float) -> Settled:
+        """What clearing all would have settled when the snapshot was taken."""
 
     @abstractmethod
     def close(self, now: int) -> None: ...

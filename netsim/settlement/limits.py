@@ -41,6 +41,14 @@ class Limits:
         allowances = np.minimum(own_funds + credit, self._minor(self._now["multilateral_limits"]))
         return np.where(self._liquidity.limited, allowances, UNLIMITED)
 
+    def most_allowed(self, own_funds: Ints) -> Ints:
+        """At any time of the day. It uses the changes up."""
+        most = self.allowances(own_funds)
+        while self.coming:
+            self.change(self.coming.pop(0))
+            most = np.maximum(most, self.allowances(own_funds))
+        return most
+
     def by_link(self) -> Ints:
         """The same toward one other bank."""
         network = self._network

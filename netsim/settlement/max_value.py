@@ -1,7 +1,9 @@
 """The netting rule `max-value`: as much value as can settle, in any order.
 
 That is a knapsack problem. For a start, the `fifo` algorithm is run on three orders of the queues,
-each time topped up with whatever then fits by itself. Small queues are then searched exactly.
+each time topped up with whatever then fits by itself. Small queues are then searched exactly. In a
+long one only the largest payments are searched, with the others taken as divisible and then
+rounded.
 """
 
 from typing import Any
@@ -10,7 +12,8 @@ import numpy as np
 
 from netsim.arrays import Bools, Indices, Ints
 from netsim.compiled import compiled_with_arrays
-from netsim.settlement.netting import Payments, Waiting, fifo
+from netsim.settlement.netting import Choice, Payments, Waiting, fifo
+from netsim.settlement.rounding import rounded_subset
 from netsim.settlement.search import best_subset
 
 MOST_PAYMENTS_EXACT = 40
@@ -18,15 +21,32 @@ MOST_PAYMENTS_EXACT = 40
 MOST_NODES = 50_000
 
 
-def max_value(waiting: Waiting) -> tuple[Ints, bool]:
-    """The slots to settle, and whether no other set is worth more."""
+def max_value(waiting: Waiting, fast: bool = False) -> Choice:
+    """With `fast`, a long queue gets the three orders alone."""
     payments = waiting.listed()
+    amount = payments.entries["amount"]
     if waiting.can_settle(payments):
-        return payments.slot, True
-    found, exact = heuristic(waiting, payments), False
-    if len(payments.slot) <= MOST_PAYMENTS_EXACT:
-        found, exact = best_subset(waiting, payments, found, MOST_NODES)
-    return payments.slot[found], exact
+        return Choice(payments.slot, {"exact": 1, "bound": int(amount.sum())})
+    best = heuristic(waiting, payments)
+    # No bank can pay more than its funds and all that it is due.
+    bound = int(amount.sum() - np.maximum(waiting.net_positions - waiting.funds, 0).sum())
+    if len(amount) <= MOST_PAYMENTS_EXACT:
+        best, bound = best_subset(waiting, payments, best, MOST_NODES)
+    elif not fast and (searched := rounded_subset(waiting, payments)):
+        rounded, bound = searched
+        _topped_up(waiting, payments, rounded)
+        if amount[rounded].sum() > amount[best].sum():
+            best = rounded
+    gap = bound - int(amount[best].sum())
+    return Choice(
+        payments.slot[best], {"heuristic" if gap else "exact": 1, "bound": bound, "gap": gap}
+    )
+
+
+def _topped_up(waiting: Waiting, payments: Payments, chosen: Bools) -> None:
+    funds, room = waiting.left_after(payments.pick(chosen))
+    largest_first = np.lexsort((-payments.entries["amount"], payments.sender))
+    _top_up(payments.sender, payments.entries, largest_first, chosen, funds, room.copy())
 
 
 def heuristic(waiting: Waiting, payments: Payments) -> Bools:

@@ -1,5 +1,6 @@
 """What a clearing can settle with the funds at hand. Each rule returns slots of the queues."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,12 @@ class Payments(NamedTuple):
         net = net_outflow(self.sender, self.entries["receiver"], amount, banks)
         tail = np.cumsum(lengths)
         return Waiting(self.entries, tail - lengths, tail, net, funds, room)
+
+
+class Choice(NamedTuple):
+    slots: Ints
+    counts: Mapping[str, int] = {}
+    """To add to the ledger's `nettings`, if it is carried out."""
 
 
 def all_or_nothing(waiting: Waiting) -> Ints:

@@ -26,22 +26,28 @@ class Problem(NamedTuple):
     receiver: Ints
     opposite: Ints
     room: Ints
+    small: Ints
+    """The value of any further payments, which count as divisible."""
     # By bank.
     funds: Ints
 
 
 def best_subset(
     waiting: Waiting, payments: Payments, known: Bools, most_nodes: int
-) -> tuple[Bools, bool]:
-    """A set at least as good as `known`, and whether the search proved it the best."""
+) -> tuple[Bools, int]:
+    """A set at least as good as `known`, and a bound on any set's value. It is the set's own value
+    if the search has proved that the best."""
     order = np.argsort(-payments.entries["amount"], kind="stable")
-    best = known[order]
+    best, amounts = known[order], payments.entries["amount"][order]
     expect(10 * min(most_nodes, 2 ** min(len(order), 20)))
-    finished = _search(_problem(waiting, payments.pick(order)), best, most_nodes)
-    return best[np.argsort(order)], finished
+    problem, unit = problem_of(waiting, payments.pick(order))
+    record = int(problem.amount[best].sum())
+    finished, bound = search(problem, best, np.zeros_like(problem.small), record, most_nodes)
+    return best[np.argsort(order)], int(amounts[best].sum() if finished else bound * unit)
 
 
-def _problem(waiting: Waiting, payments: Payments) -> Problem:
+def problem_of(waiting: Waiting, payments: Payments) -> tuple[Problem, int]:
+    """With every payment whole, and the unit that its amounts are in."""
     entries = payments.entries
     banks, ends = np.unique([payments.sender, entries["receiver"]], return_inverse=True)
     senders, receivers = ends.reshape(2, -1)
@@ -58,33 +64,35 @@ def _problem(waiting: Waiting, payments: Payments) -> Problem:
     if len(waiting.room):
         room = np.minimum(room, waiting.room[entries["link"][first]] // unit)
     funds = np.minimum(waiting.funds[banks] // unit, amount.sum())
-    return Problem(amount, pair, sender, receiver, opposite, room, funds)
+    return Problem(amount, pair, sender, receiver, opposite, room, 0 * room, funds), int(unit)
 
 
 @compiled_with_arrays
-def _search(problem: Problem, best: Bools, most_nodes: int) -> bool:
-    """Depth first. Improves `best` in place, and returns whether every node was looked at."""
+def search(
+    problem: Problem, best: Bools, small: Ints, record: int, most_nodes: int
+) -> tuple[bool, int]:
+    """Depth first, for a value above `record`. It fills `best`, and by pair the `small` that goes
+    with it. Returns whether every node was looked at, and the divisible bound."""
     amount, count = problem.amount, len(best)
-    record = 0
-    for payment in range(count):
-        if best[payment]:
-            record += amount[payment]
     stack, depth = np.full((count + 1, count), OPEN, np.int64), 1
-    chosen = np.empty(count, np.bool_)
+    chosen, rest = np.empty(count, np.bool_), np.empty(len(small), np.int64)
+    divisible = _relax(problem, stack[0], chosen, rest)[0]
     for _ in range(most_nodes):
         if not depth:
-            return True
+            break
         depth -= 1
         state = stack[depth]
         if not _fix_what_must_be(problem, state):
             continue
-        bound, split = _relax(problem, state, chosen)
+        bound, split = _relax(problem, state, chosen, rest)
         if bound <= record:
             continue
         if split == NONE:
             record = bound
             for payment in range(count):
                 best[payment] = chosen[payment]
+            for pair in range(len(small)):
+                small[pair] = rest[pair]
             continue
         for payment in range(count):
             stack[depth + 1, payment] = state[payment]
@@ -96,7 +104,7 @@ def _search(problem: Problem, best: Bools, most_nodes: int) -> bool:
                 state[payment] = OUT
         stack[depth + 1, split] = IN
         depth += 2
-    return depth == 0
+    return depth == 0, divisible
 
 
 @part_with_arrays
@@ -106,6 +114,10 @@ def _fix_what_must_be(problem: Problem, state: Ints) -> bool:
     while changed:
         # The most that each bank and pair could have left.
         funds, room = problem.funds.copy(), problem.room.copy()
+        for pair in range(len(room)):
+            funds[problem.receiver[pair]] += problem.small[pair]
+            if problem.opposite[pair] != NONE:
+                room[problem.opposite[pair]] += problem.small[pair]
         for payment in range(len(state)):
             pair, amount = problem.pair[payment], problem.amount[payment]
             if state[payment] == IN:
@@ -131,10 +143,15 @@ def _fix_what_must_be(problem: Problem, state: Ints) -> bool:
 
 
 @part_with_arrays
-def _relax(problem: Problem, state: Ints, chosen: Bools) -> tuple[int, int]:
-    """The node's bound, and a payment to branch on. With none, `chosen` reaches the bound."""
+def _relax(problem: Problem, state: Ints, chosen: Bools, divisible: Ints) -> tuple[int, int]:
+    """The node's bound, and a payment to branch on. With none, `chosen` and
+    the `divisible` value of each pair reach the bound."""
     pairs, left, bound = len(problem.sender), problem.funds.copy(), 0
-    sent, divisible = np.zeros(pairs, np.int64), np.zeros(pairs, np.int64)
+    sent = problem.small.copy()
+    for pair in range(pairs):
+        divisible[pair] = sent[pair]
+        left[problem.sender[pair]] -= sent[pair]
+        left[problem.receiver[pair]] += sent[pair]
     for payment in range(len(state)):
         pair, amount = problem.pair[payment], problem.amount[payment]
         if state[payment] != OUT:
@@ -160,6 +177,6 @@ def _relax(problem: Problem, state: Ints, chosen: Bools) -> tuple[int, int]:
         pair, back = problem.pair[payment], problem.opposite[problem.pair[payment]]
         net = sent[pair] if back == NONE else sent[pair] - sent[back]
         past_a_limit = net > problem.room[pair] or (back != NONE and -net > problem.room[back])
-        if state[payment] == OPEN and (divisible[pair] or past_a_limit):
+        if state[payment] == OPEN and (divisible[pair] > problem.small[pair] or past_a_limit):
             return bound, payment
     return bound, NONE

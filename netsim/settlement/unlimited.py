@@ -6,7 +6,7 @@ import numpy as np
 
 from netsim.arrays import Bools, Floats, Indices, Ints, net_debt, net_outflow, sum_by
 from netsim.model.system import MinorDebts
-from netsim.settlement.ledger import OPEN, UNLIMITED, Ledger, Settled
+from netsim.settlement.ledger import DUE, OPEN, OWED, UNLIMITED, Ledger, Settled, Snapshot
 from netsim.settlement.partial import rebuild_debts, within_cap
 
 _NO_ROWS = np.empty(0, np.int64)
@@ -53,6 +53,14 @@ class UnlimitedLedger(Ledger):
         settled = Settled(debt - int(self.owed.sum()), int(net_debt(moved)))
         self.net_funds += settled.net_funds
         return settled
+
+    def releasable(self, then: Snapshot, cap: float) -> Settled:
+        debt, net = (
+            int(then.totals[OWED].sum()),
+            int(net_debt(then.totals[OWED] - then.totals[DUE])),
+        )
+        kept = int(max(0, net - cap))
+        return Settled(debt - kept, net - kept)
 
     def _move(self, outflow: Ints, now: int) -> None:
         """A position counts only if it outlasts its instant, so it is read when a later comes."""

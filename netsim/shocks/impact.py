@@ -24,16 +24,20 @@ def against_a_calm_day(run: Run, system: System, shocks: Sequence[Shock]) -> Day
     system = replace(system, settlement=system.settlement or Settlement())
     kept = _KeptDay()
     calm = run(system, lambda: kept)
-    shocked = run(
-        replace(system, shocks=[*system.shocks, *shocks]), lambda: ImpactCollector(shocks, kept.day)
-    )
-    if "total_cost" in calm.measures:
+    shocked = run(replace(system, shocks=[*system.shocks, *shocks]), lambda: kept.against(shocks))
+    if "total_cost" in calm.measures and "total_cost" in shocked.measures:
         extra = shocked.measures["total_cost"] - calm.measures["total_cost"]
         shocked.measures["extra_cost"] = extra
     return replace(shocked, baseline=replace(calm, tables={}))
 
 
 class _KeptDay(Collector):
+    day: ClosedDay | None = None
+
+    def against(self, shocks: Sequence[Shock]) -> Collector:
+        """A reference may give figures for a day without running it."""
+        return ImpactCollector(shocks, self.day) if self.day else Collector()
+
     def measures(self, day: ClosedDay) -> Measures:
         self.day = day
         return {}

@@ -99,6 +99,17 @@ class Timetable:
         return np.full(states.debt.shape, self.clears[period]), np.zeros_like(states.net)
 
 
+@dataclass(frozen=True)
+class DebtRule:
+    level: Array
+    """Of the total debt, from which it clears."""
+
+    def decide(
+        self, period: int, states: States, cap_left: Array, costs: Costs
+    ) -> tuple[Array, Array]:
+        return states.debt >= self.level, np.zeros_like(states.net)
+
+
 class Step(NamedTuple):
     before: States
     after: States

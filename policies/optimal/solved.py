@@ -6,6 +6,7 @@ import dataclasses
 import json
 import zipfile
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -13,21 +14,29 @@ import numpy as np
 
 from netsim import ClearTo, Costs, Decision, Forecast, InputError, State, vectorized
 from policies.optimal.grid import GridRule
-from policies.optimal.program import Array, Rule, States, Timetable, net_debt
+from policies.optimal.program import Array, DebtRule, States, Timetable, net_debt
 from policies.optimal.values import FittedValues
+from policies.scarce.rules import ReleaseRule
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT, SCARCE_FORMAT = 1, 2
+"""A policy for scarce funds has rules and fields that the first format lacks."""
 MAX_UNPACKED_BYTES = 4_000_000_000
-RULES: dict[str, Any] = {"timetable": Timetable, "values": FittedValues, "grid": GridRule}
+RULES: dict[str, Any] = {
+    "timetable": Timetable,
+    "values": FittedValues,
+    "grid": GridRule,
+    "release": ReleaseRule,
+    "debt": DebtRule,
+}
 
 
 @vectorized
 @dataclasses.dataclass(frozen=True, eq=False)
 class SolvedPolicy:
-    rule: Rule = dataclasses.field(repr=False)
+    rule: Any = dataclasses.field(repr=False)
     method: str
     description: str
     signature: dict[str, Any] = dataclasses.field(repr=False)
@@ -35,11 +44,15 @@ class SolvedPolicy:
     reach: float
     """About the largest total debt that it meets."""
     in_sample: bool = False
+    accounts_for: Sequence[str] = ()
+    """The frictions that it was planned for."""
 
     planned: ClassVar[bool] = True
     """It rests on a forecast, even when it comes from a file and reads none."""
 
     def __call__(self, state: State) -> Decision:
+        if isinstance(self.rule, ReleaseRule):
+            return self.rule(state)
         shape = np.shape(state.total_debt)  # Of one day, or of many.
         states = States(np.atleast_2d(state.net_positions).T, np.atleast_1d(state.total_debt))
         clears, keep = self.rule.decide(
@@ -50,6 +63,8 @@ class SolvedPolicy:
 
     def prepare(self, forecast: Forecast) -> SolvedPolicy:
         given = forecast.signature
+        if "funds and rules" in self.signature:
+            given["funds and rules"] = forecast.funds_and_rules
         if other := [part for part, own in self.signature.items() if given[part] != own]:
             raise InputError(
                 f"it was solved for another scenario, with a change in the {' and '.join(other)}. "
@@ -62,7 +77,8 @@ class SolvedPolicy:
 
         The position is that of `bank`, by default the first, with the others sharing the opposite
         evenly. It clears from a total debt of `clears_from` (NaN: at none within twice its
-        reach), and then keeps `keeps` of the net debt.
+        reach), and then keeps `keeps` of the net debt. Where funds are scarce, the debt is the
+        releasable value, and the position the net funds that a clearing would move.
         """
         import pandas as pd
 
@@ -77,7 +93,12 @@ class SolvedPolicy:
 
         def boundary(period: int) -> dict[str, Any]:
             def decide(debt: Array) -> tuple[Array, Array]:
-                return self.rule.decide(period, States(net, debt), cap, costs)
+                if isinstance(self.rule, ReleaseRule):
+                    return self.rule.clears(period, debt, owed), 0 * net
+                decision: tuple[Array, Array] = self.rule.decide(
+                    period, States(net, debt), cap, costs
+                )
+                return decision
 
             low, high = owed, np.full(points, 2 * self.reach)
             for _ in range(20):
@@ -99,7 +120,11 @@ class SolvedPolicy:
     def save(self, path: str | Path) -> None:
         """As NumPy's .npz: the rule's arrays, and a JSON header."""
         kind = next(name for name, rule in RULES.items() if isinstance(self.rule, rule))
-        header = json.dumps({"format": FORMAT, **vars(self), "rule": kind}).encode()
+        fields = {"format": SCARCE_FORMAT, **vars(self), "rule": kind}
+        if not self.accounts_for:
+            fields["format"] = FORMAT
+            del fields["accounts_for"]
+        header = json.dumps(fields).encode()
         partial = Path(f"{path}.partial")
         try:
             with partial.open("wb") as file:
@@ -120,7 +145,7 @@ class SolvedPolicy:
             with np.load(path, allow_pickle=False) as stored:
                 arrays = dict(stored)
             header = json.loads(arrays.pop("header").tobytes())
-            if (version := header.pop("format")) != FORMAT:
+            if (version := header.pop("format")) not in (FORMAT, SCARCE_FORMAT):
                 raise InputError(f"{path} has format {version!r}. Upgrade netsim to open it.")
             return cls(**header | {"rule": RULES[header["rule"]](**arrays)})
         except InputError:

@@ -32,6 +32,7 @@ from policies.optimal.program import (
     must_clear_all,
     play,
 )
+from policies.optimal.scarce_solver import ScarceSolver
 from policies.optimal.solved import SolvedPolicy
 from policies.optimal.values import FittedValues
 
@@ -51,7 +52,14 @@ class Optimal(Options):
     def prepare(self, forecast: Forecast) -> Policy:
         return self.solve(forecast).policy
 
-    def solve(self, forecast: Forecast) -> "Solver":
+    def solve(self, forecast: Forecast) -> "Solver | ScarceSolver":
+        """With scarce funds, naming a method asks for the paper's solver, which ignores them."""
+        if (
+            not forecast.is_the_papers
+            and self.method == "auto"
+            and not self.given("step", "max_debt")
+        ):
+            return ScarceSolver(forecast)
         return Solver(self, forecast)
 
 

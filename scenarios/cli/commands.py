@@ -132,7 +132,10 @@ def stress(
     policies: PolicyNames = None,
     shock: Annotated[
         str | None,
-        Option(metavar="KIND[:OPTIONS]", help="How a bank fails. By default, an outage all day."),
+        Option(
+            metavar="KIND[:OPTIONS]",
+            help="How a bank fails, or none. By default, an outage all day.",
+        ),
     ] = None,
     largest: Annotated[
         int, Option(metavar="N", help="How many banks to fail, by value sent.")
@@ -143,7 +146,13 @@ def stress(
     ] = None,
     target: Annotated[
         str | None,
-        Option(metavar="'MEASURE<=X'", help="Find the least liquidity at which this holds."),
+        Option(
+            metavar="'MEASURE<=X'",
+            help="Find the least liquidity at which this holds. X may be a policy.",
+        ),
+    ] = None,
+    by: Annotated[
+        str | None, Option(metavar="level|scale", help="How --target varies the funds.")
     ] = None,
     **options: Any,
 ) -> Any:
@@ -154,7 +163,7 @@ def stress(
     named = [bank.strip() for bank in banks.split(",")] if banks else None
     options["banks"] = named
     if target:
-        return find_least_liquidity(scenario, target, shock=shock, **options)
+        return find_least_liquidity(scenario, target, shock=shock, by=by, **options)
     return scenarios.stress(scenario, shock=shock or "outage", pairs_among=pairs_among, **options)
 
 

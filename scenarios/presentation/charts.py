@@ -51,7 +51,24 @@ def liquidity_against_delay(
         if varies
         else ("liquidity_used", "Liquidity used")
     )
-    figure = lines_by_policy(means.sort_values(x, kind="stable"), x, "delay_minutes", colours)
+    means = means.sort_values(x, kind="stable")
+    floor = means[means["policy"] == "floor"].dropna(subset="delay_minutes")
+    drawn = set(means.dropna(subset=[x, "delay_minutes"])["policy"]) - {"floor"}
+    colours = {label: colour for label, colour in colours.items() if label in drawn}
+    figure = lines_by_policy(means, x, "delay_minutes", colours)
+    caption = "Means over the days. Lower and further left is better."
+    if len(floor):
+        across = floor[x] if varies else [0, 1.05 * means[x].max()]
+        figure.add_scatter(
+            x=across,
+            y=floor["delay_minutes"] if varies else [floor["delay_minutes"].min()] * 2,
+            mode="lines",
+            fill="tozeroy",
+            fillcolor=style.paler(style.MUTED, 0.18),
+            line={"color": style.MUTED, "width": 1.5},
+            name="floor",
+        )
+        caption += " No design can reach the shaded area."
     style.styled(figure, 400, f"{words} ({style.MONEY})", "Mean delay, by value (minutes)")
     figure.update_layout(xaxis_rangemode="tozero", yaxis_rangemode="tozero")
     delays = means.groupby("policy", observed=True)["delay_minutes"].max()
@@ -72,6 +89,6 @@ def liquidity_against_delay(
     return Chart(
         name,
         f"Liquidity against delay{where}",
-        "Means over the days. Lower and further left is better.",
+        caption,
         figure,
     )

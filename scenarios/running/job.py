@@ -131,9 +131,16 @@ class Job:
         if key not in kept:
             for stale in [each for each in kept if each[0] != self.preparation]:
                 del kept[stale]
-            system = self.day.system
-            forecast = Forecast(system, self.day.seed, range(fold, len(system.dates), self._folds))
-            kept[key] = [self._prepare(named, forecast) for named in self.policies]
+            judged = range(fold, len(self.day.system.dates), self._folds)
+            # Policies under the same rules share a forecast, and the work that has gone into it.
+            forecasts: dict[int, Forecast] = {}
+            prepared = []
+            for named in self.policies:
+                forecast = Forecast(named.on(self.day.system), self.day.seed, judged)
+                prepared.append(
+                    self._prepare(named, forecasts.setdefault(id(named.settlement), forecast))
+                )
+            kept[key] = prepared
         return kept[key]
 
     def _prepare(self, named: NamedPolicy, forecast: Forecast) -> Prepared:
@@ -155,8 +162,11 @@ class Job:
         if (read and forecast.in_sample) or getattr(policy, "in_sample", False):
             remarks.caveats.add(IN_SAMPLE)
         planned = read or getattr(policy, "planned", False)
-        if planned and day.frictions:
-            remarks.caveats.add(MISPLANNED.format(" or ".join(day.frictions)))
+        ignored = [
+            each for each in day.frictions if each not in getattr(policy, "accounts_for", ())
+        ]
+        if planned and ignored:
+            remarks.caveats.add(MISPLANNED.format(" or ".join(ignored)))
         return Prepared(policy, remarks)
 
     @contextmanager

@@ -40,6 +40,7 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "optimal": policies.Optimal,
         "hindsight": policies.Hindsight,
         "recorded": policies.Recorded,
+        "floor": policies.Floor,
         "periodic": policies.Periodic,
         "threshold": policies.Threshold,
         "plain-rtgs": policies.PlainRtgs,

@@ -31,6 +31,9 @@ def _is_outdated(job: Job, results: Sequence[PolicyResult]) -> bool:
     system = job.day.system
     if job.day.shocks or system.shocks or system.has_records:
         return True
+    foresees = any(each.is_reference for each in job.policies)
+    if foresees and (system.frictions or job.day.departures):
+        return True
     if system.costs.liquidity_tiers and any(isinstance(p.plugin, Optimal) for p in job.policies):
         return True
     return any(_differs_now(result, system.money.scale) for result in results)
@@ -44,4 +47,6 @@ def _differs_now(result: PolicyResult, scale: int) -> bool:
     )
     is_large = measures["submitted_value"].max() * scale >= LEAST_MISROUNDED
     is_fitted = any(words.startswith("fitted") for words in result.descriptions)
-    return is_fitted or has_gaps or is_large or "exact_nettings" in measures
+    # Policies and references that were prepared now take scarce funds into account.
+    was_misplanned = any(words.startswith("planned for") for words in result.caveats)
+    return is_fitted or was_misplanned or has_gaps or is_large or "exact_nettings" in measures

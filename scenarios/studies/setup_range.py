@@ -85,7 +85,7 @@ def find_setup_ranges(
     `excess` is then the most that the given schedule costs over the best, as a share of that.
     """
     scenario = load(scenario, seed=seed, set=set)
-    forecast = Forecast(scenario.system, scenario.seed)
+    forecast = Forecast(scenario.system.plain(), scenario.seed)
     periods = forecast.clock.periods
     with located(scenario.name), stage("Finding the best schedules"):
         timetable = Periodic.model_validate({"every": every, "at": at})

@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 
 from netsim import Estimate, Forecast, InputError
 from policies import Certificate, Optimal, SolvedPolicy
+from policies.scarce.rules import ReleaseRule
 from scenarios.files.json_text import as_json
 from scenarios.messages import located
 from scenarios.presentation import style
@@ -67,7 +68,7 @@ class Solution(Presentable):
             return (
                 f"The solved policy is not certified for this scenario, where it costs "
                 f"{claim(self.scenario_cost)} a day. It was solved without the scenario's "
-                f"{listing(self.scenario.system.frictions)}, and would then cost "
+                f"{listing(_ignored(self.scenario, self.policy))}, and would then cost "
                 f"{claim(found.expected_cost)}."
             )
         opening = f"The solved policy costs {claim(found.expected_cost)} a day"
@@ -89,6 +90,7 @@ class Solution(Presentable):
             "seed": self.scenario.seed,
             "days": found.days,
             "method": self.policy.method,
+            "description": self.policy.description,
             "expected_cost": as_json(found.expected_cost),
             "lower_bound": as_json(found.lower_bound),
             "gap": None if math.isnan(found.gap) else found.gap,
@@ -117,23 +119,36 @@ class Solution(Presentable):
         ]
         if found.all_policies_bound != found.lower_bound:
             rows.append(["lower bound for all policies", estimate(found.all_policies_bound)])
-        title = ""
+        title, notes, method = "", [*self.notes], self.policy.description
+        if self.policy.accounts_for:
+            notes.insert(0, f"The policy: {self.policy.description}.")
+            method = self.policy.method
         if self.scenario_cost:
-            title = f"Without the scenario's {listing(self.scenario.system.frictions)}"
+            title = f"Without the scenario's {listing(_ignored(self.scenario, self.policy))}"
         return Document(
             title=f"The optimal policy: {self.scenario.name}",
             finding=self.finding,
-            tables=[Table([f"method: {self.policy.description}", ""], rows, title)],
+            tables=[Table([f"method: {method}", ""], rows, title)],
             charts=self._charts,
-            notes=self.notes,
+            notes=notes,
             assumptions=self.scenario.assumptions,
             setting=Setting.of(self.scenario, found.days),
         )
 
     def _charts(self) -> Iterator[Chart]:
         system = self.scenario.system
-        yield clearing_region(self.region, system.network.banks[0])
-        if system.clock.periods**2 * len(system.network) <= MOST_WORK_FOR_CYCLES:
+        region = clearing_region(self.region, system.network.banks[0])
+        if isinstance(self.policy.rule, ReleaseRule):
+            region.figure.update_layout(
+                xaxis_title=f"Net funds that a clearing would move ({style.MONEY})",
+                yaxis_title=f"Value that it would release ({style.MONEY})",
+                xaxis_range=[0, self.policy.reach],
+            )
+        yield region
+        if (
+            system.is_the_papers
+            and system.clock.periods**2 * len(system.network) <= MOST_WORK_FOR_CYCLES
+        ):
             yield cycle_by_setup_cost(setup_range(self.scenario), system.costs.setup)
 
 
@@ -157,12 +172,16 @@ def solve(
         recorded = range(len(scenario.system.dates))
         solver = optimal.solve(Forecast(scenario.system, scenario.seed, recorded))
         certificate = solver.certificate(days, options["progress"])
-    if not scenario.system.frictions:
+    if not (ignored := _ignored(scenario, solver.policy)):
         return Solution(scenario, solver.policy, certificate, solver.notes)
-    without = f"without {listing(scenario.system.frictions, 'or')}"
+    without = f"without {listing(ignored, 'or')}"
     certificate = replace(certificate, bound_covers=f"{certificate.bound_covers} {without}")
     cost = _simulated_cost(scenario, solver.policy)
     return Solution(scenario, solver.policy, certificate, solver.notes, cost)
+
+
+def _ignored(scenario: Scenario, policy: SolvedPolicy) -> list[str]:
+    return [each for each in scenario.system.frictions if each not in policy.accounts_for]
 
 
 def _simulated_cost(scenario: Scenario, policy: SolvedPolicy) -> Estimate:

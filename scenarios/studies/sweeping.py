@@ -286,9 +286,11 @@ def _charts(means: pd.DataFrame, keys: Sequence[str]) -> Iterator[Chart]:
         if "delay_minutes" in own and own["delay_minutes"].notna().any():
             yield liquidity_against_delay(own, colours, where, f"liquidity{suffix}")
         numeric = pd.api.types.is_numeric_dtype(own[key]) and own[key].dtype != bool
+        own = own.dropna(subset="total_cost")
         shown = own.sort_values(key) if numeric else own.assign(**{key: own[key].map(style.text)})
+        costed = {label: colour for label, colour in colours.items() if label in set(own["policy"])}
         figure = lines_by_policy(
-            shown, key, "total_cost", colours, "lines+markers" if numeric else "markers"
+            shown, key, "total_cost", costed, "lines+markers" if numeric else "markers"
         )
         wide = _spans_decades(own["total_cost"])
         unit = f"{style.MONEY}, log scale" if wide else style.MONEY

@@ -55,9 +55,9 @@ def test_each_payment_fares_as_in_the_plain_system(
     chosen, choose = {}, FundedLedger._choose
 
     def noting(ledger, waiting):
-        slots = choose(ledger, waiting)
-        chosen[len(states)] = waiting.slots["row"][slots]
-        return slots
+        choice = choose(ledger, waiting)
+        chosen[len(states)] = waiting.slots["row"][choice.slots]
+        return choice
 
     def policy(state):
         states.append(state)

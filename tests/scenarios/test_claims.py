@@ -126,7 +126,7 @@ def test_no_certificate_is_claimed_with_behaviours_or_shocks(friction):
     assert not solution.to_dict()["certified"]
     assert solution.scenario_cost.mean == pytest.approx(result.summary["total_cost"]["own"])
     assert "not certified" in result.notes["own"]
-    assert "no lower bound" in result.notes["seer"]
+    assert "no figures" in result.notes["seer"]
 
 
 def swamped_figures(finding):

@@ -94,16 +94,13 @@ def test_every_policy_runs_with_scarce_funds_and_those_that_plan_say_for_what(ne
     printed = json.loads(result.stdout)
     assert "that same drawn day" in result.stderr
     assert all(policy["unsettled_value"]["mean"] == 0 for policy in printed["policies"].values())
-    assert {name for name, note in printed["notes"].items() if "not certified" in note} == {
-        "fluid",
-        "optimal",
-    }
-    assert "does not carry over" in scenarios.solve("gridlock", days=16).notes[0]
+    assert not [note for note in printed["notes"].values() if "not certified" in note]
+    assert "does not carry over" in scenarios.solve("gridlock", "fitted", days=16).notes[0]
 
 
 def test_max_value_says_which_method_it_used():
     assert (
-        "exact in 3 clearings and heuristic in 0"
+        "exact in all 3 clearings"
         in scenarios.run("gridlock", "deferred-net:every=1,netting=max-value").notes.popitem()[1]
     )
 

@@ -66,7 +66,9 @@ def test_a_cluster_needs_none_of_the_users_files(cluster, study):
     spread = scenarios.compare(
         loaded, policies | {"fluid": "fluid"}, scheduler=cluster.scheduler_address
     )
-    assert spread.days.equals(alone.days[:6].assign(policy=spread.days["policy"]))
+    assert spread.days.equals(
+        alone.days[:6][spread.days.columns].assign(policy=spread.days["policy"])
+    )
 
 
 def test_plugins_from_a_notebook_run_on_workers():

@@ -39,6 +39,8 @@ def charts(
     costed = means.assign(total_cost=means.get("total_cost", np.nan)).dropna(subset="total_cost")
     if len(costed):
         yield cost_by_policy(costed, ci95, colours)
+    # A row that is only a bound has no day to draw.
+    costed = costed.assign(max_debt=costed.get("max_debt", np.nan)).dropna(subset="max_debt")
     cheap = costed["total_cost"].nsmallest(MOST_POLICIES_BY_DAY).index
     shown = [each for each in policies if each.label in cheap]
     if scenario.system.has_records and len(scenario.system.flows) == 1:

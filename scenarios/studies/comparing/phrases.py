@@ -9,7 +9,7 @@ from netsim.arrays import Floats
 from scenarios.running.policy_result import PolicyResult
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest, lowest
-from scenarios.wording import claim, estimate, figure, listing, percent
+from scenarios.wording import claim, count, estimate, figure, listing, percent
 
 MOST_BANKS_NAMED = 8
 
@@ -102,6 +102,8 @@ def _match(results: Mapping[str, PolicyResult]) -> str:
 
 
 def of_a_reference(label: str, result: PolicyResult) -> str:
+    if all(np.isnan(values).all() for values in result.measures.values()):
+        return f"{label} has no figures here."
     if "total_cost" in result.measures:
         return f"{label} costs {claim(Estimate.of(result.measures['total_cost']))} a day."
     return (
@@ -128,14 +130,44 @@ def note(result: PolicyResult, banks: Sequence[str], rules: Settlement | None) -
             "(netting=none turns it off)"
         )
     if "exact_nettings" in result.measures:
-        exact = result.measures["exact_nettings"].sum()
-        heuristic = result.measures["heuristic_nettings"].sum()
-        said.append(
-            f"max-value was exact in {exact:,.0f} clearings and heuristic in {heuristic:,.0f}"
-        )
+        said.append(_max_value(result.measures))
     if "failure_round" in result.bank_measures:
         said.append(_who_failed(np.nan_to_num(result.bank_measures["failure_round"]), banks))
     return "; ".join(said)
+
+
+def _max_value(measures: Mapping[str, Floats]) -> str:
+    exact, others, bound, gap = (
+        measures[name].sum()
+        for name in (
+            "exact_nettings",
+            "heuristic_nettings",
+            "netting_bound_value",
+            "netting_gap_value",
+        )
+    )
+    if not others:
+        return f"max-value was exact in all {count(int(exact), 'clearing')}"
+    return (
+        f"max-value settled within {gap / bound:.2%} of what divisible payments would allow, and "
+        f"was exact in {exact:,.0f} of {count(int(exact + others), 'clearing')}"
+    )
+
+
+def above_the_floor(results: Mapping[str, PolicyResult], floor: PolicyResult) -> str:
+    least = floor.measures["delay_minutes"]
+    above = {
+        label: Estimate.of(result.measures["delay_minutes"] - least)
+        for label, result in results.items()
+        if "delay_minutes" in result.measures
+    }
+    if not above or np.isnan(least).any():
+        return ""
+    each = [f"{claim(extra)} under {label}" for label, extra in above.items()]
+    return (
+        f"With these funds no design can delay payments by less than {claim(Estimate.of(least))} "
+        f"minutes. The minutes above that floor are {listing(each, most=6)}."
+    )
 
 
 def _who_failed(rounds: Floats, banks: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 from netsim import Estimate, InputError, suggestion
 from netsim.arrays import Floats
 from netsim.times import format_time
+from policies import Floor, Hindsight
 from scenarios.files.json_text import as_json
 from scenarios.presentation.document import Chart, Document, Setting, Table
 from scenarios.presentation.presentable import Presentable
@@ -49,6 +50,8 @@ LEFT_OUT = (
     "liquidity_upper_bound",
     "exact_nettings",
     "heuristic_nettings",
+    "netting_bound_value",
+    "netting_gap_value",
     "mean_net_credit",
     *(f"settlement_hour_{share}" for share in range(10, 101, 10)),
 )
@@ -176,7 +179,11 @@ class Result(Presentable):
         """The result in a sentence, with its uncertainty."""
         policies = [each.label for each in self._policies if not each.is_reference]
         if policies:
-            return phrases.finding({each: self._results[each] for each in policies}, self.scenario)
+            results = {each: self._results[each] for each in policies}
+            floor = (
+                phrases.above_the_floor(results, self._results[self._floor]) if self._floor else ""
+            )
+            return f"{phrases.finding(results, self.scenario)} {floor}".strip()
         return " ".join(phrases.of_a_reference(*each) for each in self._results.items())
 
     @property
@@ -238,9 +245,9 @@ class Result(Presentable):
             **self.scenario.definition,
             "policies": [each.given for each in self._policies],
         }
-        names = dict.fromkeys(
-            ["periods", *sorted({name for each in self._all for name in each.tables})]
-        )
+        names = sorted({name for each in self._all for name in each.tables})
+        if "clearings" in self.summary:
+            names = list(dict.fromkeys(["periods", *names]))
         tables = {"days": self.days, "banks": self.banks} | {
             name: self.table(name) for name in names
         }
@@ -267,6 +274,15 @@ class Result(Presentable):
         if scenario.days > 1:
             paired = ", paired for differences" if several else ""
             notes.append(f"Means per day ± 95% intervals{paired}.")
+        foresees = any(isinstance(each.plugin, Hindsight) for each in self._policies)
+        if foresees and any(
+            each.on(scenario.system).settlement != scenario.system.settlement
+            for each in self._policies
+        ):
+            notes.append(
+                "Hindsight is for the scenario's own rules, and no bound on a design that "
+                "brings others."
+            )
         if self.unshocked:
             notes.append(
                 "Each direct, knock-on and extra figure is the difference between the days with "
@@ -291,7 +307,12 @@ class Result(Presentable):
             for name in means.columns
             if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
         ]
-        if len(labels) > 1:
+        if self._floor:
+            for name in ("liquidity_cost", "delay_minutes"):
+                above = [estimate(self.difference(label, self._floor, name)) for label in labels]
+                place = [row[0] for row in rows].index(in_words(name)) + 1
+                rows.insert(place, ["  above the floor", *above])
+        if len(labels) > 1 and "total_cost" in means:
             extra = [estimate(self.difference(label, self.cheapest)) for label in labels]
             rows.insert(1, ["above cheapest", *extra])
         return Table(["", *labels], rows)
@@ -325,6 +346,10 @@ class Result(Presentable):
         """Of the policies. A reference cannot win, unless it stands alone."""
         labels = [each.label for each in self._policies if not each.is_reference] or self._results
         return {label: Estimate.of(self._by_day(label, "total_cost")) for label in labels}
+
+    @property
+    def _floor(self) -> str | None:
+        return next((each.label for each in self._policies if isinstance(each.plugin, Floor)), None)
 
     def _by_day(self, label: str, measure: str) -> Floats:
         return self._results[label].measures.get(measure, np.full(self.scenario.days, np.nan))
@@ -364,7 +389,7 @@ class Result(Presentable):
                 name: found.get(name, as_json(Estimate.of([]))) for name in self.summary.columns
             }
         found["banks"] = banks
-        if self.scenario.owners:
+        if self.scenario.owners and result.bank_measures:
             own = self.owners[self.owners["policy"] == label].drop(columns=["policy", "date"])
             found["owners"] = {
                 owner: {name: as_json(Estimate.of(days[name])) for name in days.columns[1:]}

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from netsim import InputError, Network
-from policies import Hindsight
 from scenarios.spec.named_policies import (
     DEFAULT_POLICIES,
     DESIGNS,
@@ -23,7 +22,10 @@ MOST_DAYS_DRAWN = 20
 
 
 def stress_setting(
-    scenario: ScenarioLike, policies: Policies | None, options: ScenarioOptions
+    scenario: ScenarioLike,
+    policies: Policies | None,
+    options: ScenarioOptions,
+    references: bool = False,
 ) -> tuple[Scenario, list[NamedPolicy]]:
     """Each failure is a run of its own, so generated days are few unless more are asked for."""
     chose_days = (
@@ -35,7 +37,7 @@ def stress_setting(
     default = DESIGNS if scenario.system.liquidity else DEFAULT_POLICIES
     chosen = named_policies(policies, scenario, default)
     for each in chosen:
-        if each.is_reference and not isinstance(each.plugin, Hindsight):
+        if each.is_reference and not references:
             raise InputError(
                 f"{each.label} is a reference, which no shock can strike. Leave it out."
             )
