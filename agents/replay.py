@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 SHAKE = 0.05
 """As a share of the day."""
-TIMES = {"deadline": "deadline", "settled": "recorded"}
+TIMES = {"deadline": "deadline", "settled": "recorded", "reject_at": "reject_at"}
 """By optional column, the argument of `desk.pay`."""
 
 
@@ -24,8 +24,8 @@ class Replay:
     """Replays a clean table, such as `scenarios.read_payments` gives.
 
     Its columns are `id`, `date`, `time` (a timedelta since midnight), `sender`, `receiver` and
-    `amount`, and perhaps `priority`, `deadline` and `settled`. `dates` are the days to play, in
-    order; by default, those in the table.
+    `amount`, and perhaps `priority`, `deadline`, `settled`, `earliest` and `reject_at`. `dates` are
+    the days to play, in order; by default, those in the table.
     """
 
     def __init__(self, payments: pd.DataFrame, dates: Sequence[str] | None = None) -> None:
@@ -46,9 +46,18 @@ class Replay:
         times = table["time"].to_numpy("timedelta64[us]").view(np.int64)
         details: dict[str, Any] = {"ids": table["id"].array}
         if "priority" in table:
-            details["priority"] = table["priority"].to_numpy()
+            priority = table["priority"].to_numpy()
+            details["priority"] = (
+                np.where(table["has_priority"], priority, np.nan)
+                if "has_priority" in table
+                else priority
+            )
+        if "earliest" in table:  # Until then it is in nobody's queue.
+            times = np.maximum(times, table["earliest"].to_numpy("timedelta64[us]").view(np.int64))
         for column, argument in TIMES.items():
-            if column in table:  # The desk takes a negative time, as NaT is, for none.
+            if column in table and (
+                column == "settled" or table[column].notna().any()
+            ):  # The desk takes a negative time, as NaT is, for none.
                 details[argument] = table[column].to_numpy("timedelta64[us]").view(np.int64)
         whole = _Payments(times, debts, details)
         if len(self.dates) == 1 and (table["date"] == self.dates[0]).all():
@@ -75,6 +84,7 @@ class _Payments(NamedTuple):
 class _ReplayAgent:
     def __init__(self, dates: Sequence[str], days: list[_Payments], system: System) -> None:
         self.dates, self._days, self._system = dates, days, system
+        self.has_returns = any("reject_at" in day.details for day in days)
         self.has_records = any("recorded" in day.details for day in days)
 
     def __call__(self, desk: Desk) -> None:
@@ -96,6 +106,9 @@ class _ShakenAgent(_ReplayAgent):
         moved = day.times - clock.open + desk.rng.normal(0, SHAKE * length, len(day.times))
         times = clock.close - np.abs(length - np.abs(moved)).astype(np.int64).clip(0, length)
         details = {name: column for name, column in day.details.items() if name == "priority"}
+        if "reject_at" in day.details:  # Each payment may wait as long as before.
+            returns = day.details["reject_at"]
+            details["reject_at"] = np.where(returns < 0, -1, returns.clip(0) + times - day.times)
         _Payments(times, day.debts, details).hand_over(desk)
 
 

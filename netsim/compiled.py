@@ -46,6 +46,12 @@ def part(function: Function) -> Function:
     return function
 
 
+def hot_part(function: Function) -> Function:
+    """For a part that most payments go through. It is inlined, since a call copies the book."""
+    _parts[function] = {"_nrt": False, "forceinline": True}
+    return function
+
+
 def part_with_arrays(function: Function) -> Function:
     _parts[function] = {"_nrt": True}
     return function

@@ -4,7 +4,7 @@ A policy is a function of a `netsim.State`. The classes are sets of options, who
 `prepare(forecast)` gives that function.
 """
 
-from policies.designs import DeferredNet, PlainRtgs, RtgsWithNetting
+from policies.designs import DeferredNet, PlainRtgs, RitsStyle, RtgsWithNetting, T2Style
 from policies.fluid import Fluid, FluidClosedForm
 from policies.hindsight import Hindsight
 from policies.optimal.certificate import Certificate
@@ -25,8 +25,10 @@ __all__ = [
     "Periodic",
     "PlainRtgs",
     "Recorded",
+    "RitsStyle",
     "RtgsWithNetting",
     "SolvedPolicy",
+    "T2Style",
     "Threshold",
     "end_of_day",
     "rtgs",

@@ -1,5 +1,6 @@
 """Designs of a settlement system: a timetable of clearings, with settlement rules to match."""
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -24,12 +25,22 @@ class Design(Options):
     queue: str | None = None
     netting: Any = None
     offsetting: bool = False
+    classes: Any = Field(default=None, repr=False)
+    limited_classes: Any = Field(default=None, repr=False)
+    at_clearings: Any = Field(default=None, repr=False)
+    offset_guard: bool = Field(default=False, repr=False)
+    offset_after: str | None = Field(default=None, repr=False)
+    offset_count: int | None = Field(default=None, repr=False)
     on_arrival: ClassVar[bool]
+    rules: ClassVar[Mapping[str, Any]] = {}
+    """The keys that make it what it is. Its options override them."""
 
     @property
     def settlement(self) -> dict[str, Any]:
         rules = self.model_fields_set & Settlement.model_fields.keys()
-        return {"on_arrival": self.on_arrival} | {key: getattr(self, key) for key in rules}
+        return {"on_arrival": self.on_arrival, **self.rules} | {
+            key: getattr(self, key) for key in rules
+        }
 
 
 class PlainRtgs(Design):
@@ -74,6 +85,32 @@ class DeferredNet(TimedDesign):
     """Net settlement at the close, or on a timetable."""
 
     on_arrival = False
+
+
+class T2Style(TimedDesign):
+    """Three classes, guarded offsetting and three netting rules each minute, after T2."""
+
+    on_arrival = True
+    usual_minutes = 1
+    rules: ClassVar[Mapping[str, Any]] = {
+        "queue": "fifo",
+        "classes": {"urgent": "fifo", "high": "fifo", "normal": "bypass"},
+        "limited_classes": ["normal"],
+        "offset_guard": True,
+        "netting": ["all-or-nothing", "fifo", "bilateral"],
+    }
+
+
+class RitsStyle(TimedDesign):
+    """Any funded payment goes, and is offset against several after a minute, after RITS."""
+
+    on_arrival = True
+    rules: ClassVar[Mapping[str, Any]] = {
+        "queue": "bypass",
+        "offset_after": "1min",
+        "offset_count": 10,
+        "netting": "none",
+    }
 
 
 def _timing(name: str) -> Optimal | Fluid | Periodic | Threshold | SolvedPolicy:

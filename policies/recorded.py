@@ -27,10 +27,16 @@ class Recorded(Reference):
 
     def measure(self, day: KnownDay) -> DayResult:
         result = day.as_recorded()
+        if "payments" in result.tables:
+            result.tables["payments"].loc[:, "way"] = None
         return replace(
             result,
             measures={
-                name: value for name, value in result.measures.items() if name not in UNKNOWN
+                name: value for name, value in result.measures.items() if not _is_unknown(name)
             },
             bank_measures={n: v for n, v in result.bank_measures.items() if n not in UNKNOWN},
         )
+
+
+def _is_unknown(measure: str) -> bool:
+    return measure in UNKNOWN or measure.startswith("share_")

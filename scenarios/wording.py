@@ -1,5 +1,6 @@
 """Numbers and names, as people read them."""
 
+import json
 import math
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -86,3 +87,14 @@ def as_text(value: Any) -> str:
 def shock_in_words(keys: Mapping[str, Any]) -> str:
     options = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "kind")
     return f"{keys['kind']} ({options})" if options else str(keys["kind"])
+
+
+def keys_in_words(keys: Mapping[str, Any]) -> str:
+    """Much as they are written in a scenario."""
+
+    def written(value: Any) -> str:
+        if isinstance(value, Mapping):
+            return f"{{ {keys_in_words(value)} }}"
+        return json.dumps(value)
+
+    return ", ".join(f"{key} = {written(value)}" for key, value in keys.items())

@@ -8,6 +8,7 @@ from simpy.events import NORMAL, URGENT, EventPriority
 
 from netsim.arrays import Ints
 from netsim.engine.inbox import Inbox
+from netsim.errors import InputError
 from netsim.measures.course import CourseLog
 from netsim.measures.records import Closing
 from netsim.model.system import System
@@ -98,6 +99,8 @@ class Day:
         self.book_until(self._ends[period])
 
     def close(self) -> None:
+        if self.inbox.intake.has_returns and self.system.is_the_papers:
+            raise InputError("`reject_at` needs [liquidity], or settlement.on_arrival = true.")
         self._course = self.log.course(self.ledger.funds_moved_on_arrival())
         self._debts_at_close = self.ledger.debts_now()
         if self.events:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.engine.day import Day
 from netsim.errors import InputError, plugin_error
+from netsim.model.classes import priority_numbers
 from netsim.model.money import MAX_AMOUNT
 from netsim.model.streams import Stream
 from netsim.model.system import Flow
@@ -97,15 +98,17 @@ class Desk:
         priority: ArrayLike | None = None,
         deadline: ArrayLike | None = None,
         recorded: ArrayLike | None = None,
+        reject_at: ArrayLike | None = None,
     ) -> None:
         """Take on obligations. Each argument is one value or an array; they are broadcast.
 
         Banks go by name or by number. `at` is a time such as "09:30", or ticks; now by default.
-        So is `deadline`, after which it counts as late. A lower `priority` goes first.
+        So is `deadline`, after which it counts as late. A lower `priority` goes first,
+        and it may be a word such as "urgent". At `reject_at` it is returned if it has not settled.
         `recorded` is when it really settled. A negative number of ticks stands for no such time.
         """
         self._day.steps += 1
-        times = {"deadline": deadline, "recorded": recorded}
+        times = {"deadline": deadline, "recorded": recorded, "reject_at": reject_at}
         has_details = any(each is not None for each in (at, ids, priority, *times.values()))
         if not has_details and self._paid_at_once(sender, receiver, amount):
             return
@@ -122,7 +125,7 @@ class Desk:
         self._check(time, senders, receivers, amounts)
         shape = np.broadcast_shapes(*(part.shape for part in given))
         if priority is not None:
-            priority = np.broadcast_to(priority, shape).astype(np.int32).ravel()
+            priority = np.broadcast_to(priority_numbers(priority), shape).ravel()
         details = {"ids": ids, "priority": priority}
         for name, ticks in times.items():
             if ticks is not None:

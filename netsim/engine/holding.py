@@ -78,6 +78,11 @@ class Holding:
         np.add.at(self._sent, new.sender, new.amount)
         np.add.at(self._due, new.receiver, new.amount)
         np.maximum.at(self._last_heard, new.sender, new.time)
+        returned = ledger.obligations.rows(ledger.returned_rows())
+        self._returned = [
+            sum_by(banks, returned.amount, len(self._sent))
+            for banks in (returned.sender, returned.receiver)
+        ]
         still_to_come = np.flatnonzero(self._on_the_way.time >= self._day.now)
         self._on_the_way = self._on_the_way.rows(still_to_come)
 
@@ -104,8 +109,10 @@ class Holding:
                 balance=float(balances[number]),
                 opening_balance=float(opening[number]),
                 queued=(ledger.owed[number] + on_the_way[number]) / scale,
-                submitted=(self._sent[number] + on_the_way[number]) / scale,
-                received=(self._due[number] - ledger.due[number]) / scale,
+                submitted=(self._sent[number] - self._returned[0][number] + on_the_way[number])
+                / scale,
+                received=(self._due[number] - self._returned[1][number] - ledger.due[number])
+                / scale,
                 minutes_silent=silent,
             )
             try:

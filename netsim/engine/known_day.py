@@ -24,6 +24,7 @@ from netsim.model.system import Debts, PeriodTotals, System
 from netsim.options import Options
 from netsim.settlement.ledger import UNLIMITED
 from netsim.settlement.limits import Limits
+from netsim.settlement.rulebook import claims_of
 from netsim.shocks.impact import against_a_calm_day
 from netsim.shocks.kinds import Default
 
@@ -87,11 +88,19 @@ class KnownDay:
     def departures(self) -> list[str]:
         """What its `timings` leave out, in words. With none, they are exact."""
         found = departures(replace(self.system, shocks=[*self.system.shocks, *self.shocks]))
-        return [*found, "agents that react"] if self.agents_react else found
+        return [*found, *(why for why in self.unforeseeable if why != "defaults")]
 
     @property
-    def has_defaults(self) -> bool:
-        return any(isinstance(shock, Default) for shock in (*self.system.shocks, *self.shocks))
+    def unforeseeable(self) -> list[str]:
+        """What makes its payments come or go, depending on how the day is run. In words."""
+        found = {
+            "defaults": any(
+                isinstance(shock, Default) for shock in (*self.system.shocks, *self.shocks)
+            ),
+            "agents that react": self.agents_react,
+            "returned payments": self._rehearsal.has_returns,
+        }
+        return [name for name, has in found.items() if has]
 
     def timings(self) -> Timings:
         """What every timing of its clearings would cost, under `fifo` queues and netting."""
@@ -119,7 +128,7 @@ class KnownDay:
         today, balances = self._today, opening_balances(self._today, self._rehearsal)
         if today.liquidity is None or balances is None:
             return np.full(len(today.network), UNLIMITED)
-        return Limits(today, today.liquidity).most_allowed(balances)
+        return Limits(today, today.liquidity, bool(claims_of(today))).most_allowed(balances)
 
     @property
     def frictions(self) -> list[str]:
@@ -142,7 +151,8 @@ class KnownDay:
 
     def as_recorded(self) -> DayResult:
         """With each payment settling when it really did, whatever the rules, shocks and funds."""
-        rules = (self.system.settlement or Settlement()).model_copy(update={"split_above": None})
+        given = self.system.settlement or Settlement()
+        rules = Settlement(deadline=given.deadline, throughput_targets=given.throughput_targets)
         system = replace(self.system, settlement=rules, shocks=(), behaviours={})
         system = system.on_day(self.number)
         run = partial(run_as_recorded, system, self.seed, self.number)

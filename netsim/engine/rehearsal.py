@@ -73,6 +73,10 @@ class Rehearsal:
         return surges or bool(rules and (rules.split_above or rules.deadline))
 
     @property
+    def has_returns(self) -> bool:
+        return self._intake.has_returns
+
+    @property
     def recorded(self) -> Ints | None:
         return self._intake.recorded(self.obligations.serial)
 

@@ -41,6 +41,7 @@ def departures(system: System) -> list[str]:
         **{f"settlement.{key}": True for key in rules.beyond_fifo()},
         "bilateral limits": any(day["bilateral_limits"] is not None for day in days),
         "limits that change during the day": any(day["changes"] for day in days),
+        "reserved funds": funds and funds.has_reserves,
         "a credit price": funds and funds.credit_price,
         "a cap": system.costs.net_debt_cap is not None,
         "shocks": system.shocks,

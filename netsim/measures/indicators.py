@@ -42,7 +42,7 @@ class IndicatorCollector(Collector):
             measures["closing_netting_value"] = (
                 day.ledger.settled_by_the_close / day.system.money.scale
             )
-        if day.ledger.nettings or fates.rules.netting in ("max-value", "max-value-fast"):
+        if any(rule in ("max-value", "max-value-fast") for rule in fates.rules.netting_rules):
             measures |= {
                 f"{how}_nettings": day.ledger.nettings[how] for how in ("exact", "heuristic")
             }
@@ -96,7 +96,7 @@ class _Fates:
         day, booked = self._day, self._booked
         system, ledger = day.system, day.ledger
         clock, scale, banks = system.clock, system.money.scale, len(system.network)
-        fates = day.fates
+        fates = day.fates.by_bank
         lower, upper = (_limited(day) * bound for bound in liquidity_bounds(booked, banks))
         sums = {
             "submitted_value": fates["submitted"] / scale,
@@ -144,7 +144,7 @@ def bank_costs(day: ClosedDay) -> dict[str, Floats]:
     waiting = day.system.costs.liquidity_cost(course.debt / day.system.money.scale).sum()
     costs = {"liquidity_cost": waiting * course.backlog / (course.backlog.sum() or 1)}
     if funds:
-        unsettled = day.fates["unsettled"] / day.system.money.scale
+        unsettled = day.fates.by_bank["unsettled"] / day.system.money.scale
         costs |= {
             "funding_cost": day.funding_costs,
             "unsettled_cost": funds.unsettled_price * unsettled,

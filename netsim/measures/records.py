@@ -13,8 +13,9 @@ from netsim.arrays import Bools, Floats, Indices, Ints
 from netsim.measures.course import Course
 from netsim.model.policy import State
 from netsim.model.system import Debts, MinorDebts, System
-from netsim.settlement.fates import fates_by_bank
-from netsim.settlement.ledger import OPEN, REJECTED, Ledger
+from netsim.settlement.book import WAYS
+from netsim.settlement.fates import Fates, fates_of
+from netsim.settlement.ledger import OPEN, REJECTED, RETURNED, Ledger
 from netsim.settlement.obligations import Intake, Obligations
 from netsim.times import NEVER
 
@@ -87,6 +88,8 @@ class ClosedDay:
         self.unsettled = day.ledger.owed.sum() + day.never_submitted.amount.sum()
         if day.system.shocks:
             self._add(day.rejected, day.never_submitted)
+        returned = day.ledger.returned_rows()
+        self.lost[returned] = self.rows.amount[returned]
         self.submitted, self.rejected = self.rows.amount.sum(), self.lost.sum()
 
     @property
@@ -114,18 +117,23 @@ class ClosedDay:
         return (self.rows.amount - self.lost) * (self.settled_at >= 0)
 
     @cached_property
-    def fates(self) -> Any:
-        """What became of each bank's payments, added up."""
+    def ways(self) -> Indices:
+        """By row, for those that settled: a place in `WAYS`."""
+        ways = self.ledger.ways(self.system.clock.close)
+        return np.pad(ways, (0, len(self.settled_at) - len(ways))) if self.system.shocks else ways
+
+    @cached_property
+    def fates(self) -> Fates:
+        """What became of the payments, added up."""
         banks, close = len(self.system.network), self.system.clock.close
-        return fates_by_bank(self.rows, self.settled_at, self.lost, banks, close)
+        return fates_of(self.rows, self.settled_at, self.ways, self.lost, banks, close)
 
     @cached_property
     def waited(self) -> Ints:
-        """From falling due until settling, or else until the close."""
-        return (
-            np.where(self.settled_at >= 0, self.settled_at, self.system.clock.close)
-            - self.rows.arose
-        )
+        """From falling due until settling or being returned, or else until the close."""
+        rows, close = self.rows, self.system.clock.close
+        ends = np.where(self.settled_at == RETURNED, rows.reject_at.clip(rows.arose, close), close)
+        return np.asarray(np.where(self.settled_at >= 0, self.settled_at, ends) - rows.arose)
 
     @property
     def credit_costs(self) -> Floats:
@@ -170,7 +178,7 @@ class ClosedDay:
         banks = pd.Index(system.network.banks)
         is_settled = self.settled_at >= 0
         status = np.select(
-            [self.settled_at == OPEN, self.settled_at == REJECTED, self.lost > 0],
+            [self.settled_at == OPEN, self.settled_at <= REJECTED, self.lost > 0],
             [STATUSES.index(name) for name in ("unsettled", "rejected", "part-paid")],
             STATUSES.index("settled"),
         )
@@ -186,6 +194,10 @@ class ClosedDay:
                 "status": pd.Categorical.from_codes(status, pd.Index(STATUSES)),
             }
         )
+        if not system.is_plain:
+            table["way"] = pd.Categorical.from_codes(
+                np.where(is_settled, self.ways, -1), pd.Index(WAYS)
+            )
         if self.recorded is not None:
             table["recorded"] = as_times(self.recorded, self.recorded >= 0)
         if not system.shocks and not system.behaviours:

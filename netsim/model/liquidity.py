@@ -9,7 +9,8 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from netsim.arrays import Bools, Floats, Indices
 from netsim.errors import suggestion
-from netsim.options import Options
+from netsim.model.classes import CLASSES, ClassName
+from netsim.options import OneOrMore, Options
 from netsim.times import parse_duration, parse_time
 
 NETTING_RULES = ("all-or-nothing", "bilateral", "fifo", "max-value", "max-value-fast", "none")
@@ -50,6 +51,11 @@ class Liquidity:
     """Multiplies every balance, credit limit and collateral."""
     unlimited: Bools | None = None
     """The accounts that can always pay. Their figures in the arrays are not used."""
+    reserved_urgent: Floats | None = None
+    reserved_high: Floats | None = None
+    """Funds kept for urgent payments, and for urgent and high ones. They shrink with use."""
+    sub_limits: Floats | None = None
+    """Funds below these are not for normal payments."""
     changes: Sequence[LimitChange] = ()
     """During the day, in time order."""
     by_day: Sequence[Mapping[str, Any]] = ()
@@ -61,12 +67,28 @@ class Liquidity:
         return np.ones(len(self.balances), bool) if self.unlimited is None else ~self.unlimited
 
     @property
+    def reserves(self) -> list[Floats]:
+        """Those three, with 0 for none."""
+        given = (self.reserved_urgent, self.reserved_high, self.sub_limits)
+        return [np.where(self.limited, 0.0 if each is None else each, 0.0) for each in given]
+
+    @property
+    def has_reserves(self) -> bool:
+        return any(
+            each is not None for each in (self.reserved_urgent, self.reserved_high, self.sub_limits)
+        )
+
+    @property
     def credit_lines(self) -> Floats:
         """Credit and collateral at the opening, scaled."""
         return np.asarray(self.scale * (self.credit_limits + self.collateral) * self.limited)
 
 
 def _is_a_rule(rule: Any) -> Any:
+    if isinstance(rule, list):
+        if not rule or ("none" in rule and len(rule) > 1):
+            raise ValueError("list one rule or more, or give `none` alone.")
+        return [_is_a_rule(each) for each in rule] if len(rule) > 1 else _is_a_rule(rule[0])
     if not callable(rule) and rule not in NETTING_RULES:
         hint = suggestion(str(rule), NETTING_RULES)
         raise ValueError(f"unknown rule {rule!r}. {hint} One of your own is FILE.py:NAME.")
@@ -77,7 +99,8 @@ class Settlement(Options):
     on_arrival: bool = False
     """Whether a payment settles by itself as soon as it is funded."""
     queue: Literal["fifo", "bypass", "priority"] = "fifo"
-    netting: Annotated[str | Callable[..., Any], AfterValidator(_is_a_rule)] = "fifo"
+    netting: Annotated[str | Callable[..., Any] | list[Any], AfterValidator(_is_a_rule)] = "fifo"
+    """One rule, or several that are applied in turn."""
     offsetting: bool = False
     """Whether a payment that would queue is tried with an opposite one. Only on arrival."""
     deadline: str | None = None
@@ -85,6 +108,22 @@ class Settlement(Options):
     split_above: PositiveFloat | None = None
     throughput_targets: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
     """By time of day: the share of the day's value that should have settled."""
+    classes: dict[ClassName, Literal["fifo", "bypass"]] | None = Field(default=None, repr=False)
+    """Each class's queue rule, by default `queue`. A waiting class blocks those below it."""
+    limited_classes: OneOrMore[ClassName] = Field(default=list(CLASSES), repr=False)
+    """Those that the bilateral and multilateral limits bind."""
+    at_clearings: OneOrMore[ClassName] = Field(default=[], repr=False)
+    """The classes that do not settle on arrival."""
+    offset_guard: bool = Field(default=False, repr=False)
+    """Offsetting on arrival that protects the receiver's more urgent payments."""
+    offset_after: str | None = Field(default=None, repr=False)
+    """How long a payment waits before it is tried against several opposite ones."""
+    offset_count: int = Field(default=10, ge=1, le=1000, repr=False)
+    """How many of those at most."""
+
+    @property
+    def netting_rules(self) -> list[Any]:
+        return self.netting if isinstance(self.netting, list) else [self.netting]
 
     def beyond_fifo(self) -> list[str]:
         """The keys that make payments settle otherwise than in order and by `fifo` netting."""
@@ -98,8 +137,20 @@ class Settlement(Options):
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
-        if self.deadline is not None:
-            parse_duration(self.deadline)
+        for duration in self.given("deadline", "offset_after"):
+            parse_duration(getattr(self, duration))
+        if self.queue == "priority" and (self.classes is not None or self.offset_guard):
+            raise ValueError(
+                "`classes` and `offset_guard` do not go with queue = priority, which has "
+                "its own order."
+            )
+        if self.queue != "fifo" and len(self.classes or ()) == len(CLASSES):
+            raise ValueError("`queue` has no effect, because `classes` gives every class its rule.")
+        if "offset_count" in self.model_fields_set and not self.offset_after:
+            raise ValueError("`offset_count` goes with `offset_after`.")
+        for key in ("at_clearings", "offset_guard", "offset_after"):
+            if getattr(self, key) and not self.on_arrival:
+                raise ValueError(f"`{key}` needs settlement on arrival (on_arrival = true).")
         for time in self.throughput_targets:
             parse_time(time)
         return self

@@ -155,11 +155,14 @@ class System:
     @property
     def is_plain(self) -> bool:
         """Whether it has flows and costs alone: no funds, rules, shocks or behaviours."""
-        return not (self.liquidity or self.settlement or self.shocks or self.behaviours)
+        has_rules = self.liquidity or self.settlement or self.has_returns
+        return not (has_rules or self.shocks or self.behaviours)
 
     @property
     def is_the_papers(self) -> bool:
         """Whether payments settle at clearings alone, and all that a policy asks for does."""
+        if self.has_returns:
+            return False
         rules = self.settlement
         return self.liquidity is None and not (
             rules and (rules.on_arrival or rules.netting == "none")
@@ -169,6 +172,11 @@ class System:
     def has_records(self) -> bool:
         """Whether a flow knows when its payments really settled."""
         return any(getattr(flow.agent, "has_records", False) for flow in self.flows)
+
+    @property
+    def has_returns(self) -> bool:
+        """Whether a flow has payments that are returned if they have not settled by some time."""
+        return any(getattr(flow.agent, "has_returns", False) for flow in self.flows)
 
     def date_of(self, day: int) -> str:
         """The recorded date, or else the day's number counted from 1."""
@@ -198,6 +206,7 @@ class System:
             "scarce funds": self.liquidity,
             "settlement on arrival": self.settlement and self.settlement.on_arrival,
             "ban on netting": self.settlement and self.settlement.netting == "none",
+            "returned payments": self.has_returns,
             "shocks": self.shocks,
             "behaviours": self.behaviours,
         }

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,94 +11,111 @@ from netsim.errors import InputError
 from netsim.model.liquidity import Settlement
 from netsim.model.system import MinorDebts, System
 from netsim.settlement import gross, netting, queues
+from netsim.settlement.book import (
+    AT_CLEARING,
+    AT_CLOSE,
+    BY_CLASS,
+    BYPASS,
+    DETAIL,
+    FIFO,
+    PRIORITY,
+    TIMER,
+    Book,
+)
 from netsim.settlement.ledger import AVAILABLE, NOTHING, UNLIMITED, Ledger, Settled, Snapshot
 from netsim.settlement.limits import Limits
-from netsim.settlement.max_value import max_value
 from netsim.settlement.obligations import Obligations
-from netsim.settlement.own_rule import Queue, own_choice
 from netsim.settlement.positions import Freeze, extremes
+from netsim.settlement.rulebook import choose, empty_book
 
-_RULES = {
-    "all-or-nothing": netting.all_or_nothing,
-    "bilateral": netting.bilateral,
-    "fifo": netting.fifo,
-}
+_TREES = {FIFO: 0, BYPASS: 1, PRIORITY: 1, BY_CLASS: 3}
 _EMPTY = np.empty(0, np.int64)
 
 
-def _columns_of(rows: Obligations) -> dict[str, Any]:
-    return {
-        name: getattr(rows, name) for name in ("time", "sender", "receiver", "amount", "priority")
-    }
-
-
-def _open_debts(book: queues.Book, count: int, logged: int) -> MinorDebts:
-    rows = np.delete(np.arange(count), book.log[:logged])
+def _open_debts(book: Book, count: int, logged: int, returned: int) -> MinorDebts:
+    gone = np.concatenate([book.log[:logged], book.log[len(book.log) - returned :]])
+    rows = np.delete(np.arange(count), gone)
     return book.sender[rows], book.receiver[rows], book.amount[rows]
 
 
 class FundedLedger(Ledger):
     def __init__(self, system: System, balances: Ints | None) -> None:
         """`balances` are those at the opening, or None if funds are unlimited."""
-        count = len(system.network)
-        banks = np.zeros(count, queues.BANK)
-        super().__init__(banks.view(np.int64).reshape(count, -1).T[: AVAILABLE + 1])
         self._system, self._rules = system, system.settlement or Settlement()
-        self.balances, liquidity = balances, system.liquidity
-        self._available = banks["available"]
-        self._limits = Limits(system, liquidity) if liquidity else None
-        # What a bank may pay out is its allowance, less its net outflow so far.
-        self._allowance, self._withheld = np.zeros((2, count), np.int64)
-        self._freezes: list[Freeze] = []
-        self._update_allowances()
-
-        limited = liquidity is not None and liquidity.bilateral_limits is not None
-        self._is_plain_fifo = self._rules.netting == "fifo" and not limited
-        self._linked = limited or self._rules.offsetting
-        links = np.zeros(system.network.link_count if self._linked else 0, queues.LINK)
-        links[:] = (UNLIMITED, queues.NONE, queues.NONE)
-        if self._limits and limited:
-            links["room"] = self._by_link = self._limits.by_link()
-        no_rows = np.empty(0, np.int32)
-        self._book = queues.Book(
-            **_columns_of(self._columns),
-            link=no_rows,
-            slot_of=no_rows,
-            next_on_link=no_rows,
-            settled_at=self._settled_at,
-            log=no_rows,
-            log_funds=_EMPTY,
-            banks=banks,
-            links=links,
-            slots=np.empty(0, queues.SLOT),
-            keys=_EMPTY,
-            woken=np.zeros(1 << count.bit_length(), np.int64),
-            counts=np.zeros(1, queues.COUNTS),
-            discipline=queues.DISCIPLINES[self._rules.queue],
-            on_arrival=self._rules.on_arrival,
-            offsetting=self._rules.offsetting,
-            limited=limited,
+        self._book = book = empty_book(system, self._rules)
+        count, flags = len(system.network), book.counts[0]
+        super().__init__(book.banks.view(np.int64).reshape(count, -1).T[: AVAILABLE + 1])
+        self.balances, self._available = balances, book.banks["available"]
+        self._logged, self._returned = book.counts["logged"], book.counts["returned"]
+        self._has_claims, self._limited = bool(flags.has_claims), bool(flags.limited)
+        self._is_sorted = flags.blocking or flags.discipline == PRIORITY
+        self._is_plain_fifo = self._rules.netting == "fifo" and not (
+            self._limited or self._has_claims
         )
-        self._logged = self._book.counts["logged"]
+        self._has_rules = bool(flags.offsetting or flags.offset_after or flags.deferred)
+        self._has_details = (
+            self._has_rules or self._limited or self._has_claims or flags.discipline == BY_CLASS
+        )
         self._choice: netting.Choice | None = None
         """Kept from when a policy asked, for the clearing that may follow."""
         self._reported = self._cleared_since_report = 0
 
+        self._limits = (
+            Limits(system, system.liquidity, self._has_claims) if system.liquidity else None
+        )
+        # What a bank may pay out is its allowance, less its net outflow so far.
+        self._allowance, self._withheld = np.zeros((2, count), np.int64)
+        self._multilateral, self._by_link = (
+            book.claims["headroom"].copy(),
+            book.links["room"].copy(),
+        )
+        self._freezes: list[Freeze] = []
+        self._update_limits()
+
     def _use(self, columns: Obligations) -> None:
         super()._use(columns)
-        book, rows = self._book, len(columns.time)
+        book, rows, returned = self._book, len(columns.time), self.returned_rows()
         expect(rows + len(self.owed))
-        link_rows = rows if self._linked else 0
-        offsetting_rows = rows if book.offsetting else 0
         self._book = book._replace(
-            **_columns_of(columns),
+            **{
+                name: getattr(columns, name)
+                for name in ("time", "sender", "receiver", "amount", "priority")
+            },
             settled_at=self._settled_at,
-            link=grown(book.link, link_rows),
-            slot_of=grown(book.slot_of, offsetting_rows),
-            next_on_link=grown(book.next_on_link, offsetting_rows),
+            way=grown(book.way, rows),
+            details=grown(book.details, rows if self._has_details else 0),
+            nodes=grown(book.nodes, rows if len(book.lanes) else 0),
             log=grown(book.log, rows),
             log_funds=grown(book.log_funds, rows),
         )
+        self._book.log[rows - len(returned) :] = returned
+
+    def _prepare(self, new: Obligations, first_row: int) -> None:
+        timed = _EMPTY if new.reject_at.strides == (0,) else np.flatnonzero(new.reject_at >= 0)
+        if len(timed) and not self._has_details:
+            self._start_keeping_details(first_row)
+        if self._has_details:
+            details = self._book.details[first_row : first_row + len(new.time)]
+            details["grade"], details["reject_at"], details["link"] = new.grade, new.reject_at, 0
+            if len(self._book.links):
+                details["link"] = self._system.network.links(new.sender, new.receiver)
+        if len(timed):
+            self._has_rules, timers = True, np.empty(len(timed), TIMER)
+            # One that is to be returned at its own instant is tried first.
+            timers["time"] = np.maximum(new.reject_at[timed], new.time[timed] + 1)
+            timers["row"], counts = first_row + timed, self._book.counts[0]
+            timers = np.concatenate([self._book.timers[counts.timers :], timers]).view(TIMER)
+            self._book = self._book._replace(
+                timers=timers[np.argsort(timers["time"], kind="stable")]
+            )
+            counts.timers = 0
+
+    def _start_keeping_details(self, rows: int) -> None:
+        """The first payment that can be returned has come, after so many that cannot."""
+        details, queued = np.zeros(len(self._settled_at), DETAIL), self._queues().listed()
+        details["grade"][:rows], details["reject_at"] = self._columns.grade[:rows], -1
+        details["slot"][queued.entries["row"]] = queued.slot
+        self._book, self._has_details = self._book._replace(details=details), True
 
     def arrive(self, before: int) -> None:
         """A change of limits comes first at its instant, so those at `before` are made too."""
@@ -108,23 +124,23 @@ class FundedLedger(Ledger):
             super().arrive(now)
             while limits.coming and limits.coming[0].time == now:
                 limits.change(limits.coming.pop(0))
-            self._update_allowances()
-            if self._book.limited:
-                was, self._by_link = self._by_link, limits.by_link()
-                self._book.links["room"] += self._by_link - was
+            self._update_limits()
             self.release(now)
         super().arrive(before)
 
-    def _take_in(self, first_row: int) -> None:
-        if self._linked:
-            new = self._columns.rows(slice(first_row, self.count))
-            self._book.link[first_row : self.count] = self._system.network.links(
-                new.sender, new.receiver
+    def _take_in(self, first_row: int, before: int) -> None:
+        while self._has_rules or first_row < self.count:
+            book = self._book
+            if self._has_rules:
+                first_row = gross.arrive_under_rules(book, first_row, self.count, before)
+            else:
+                first_row = gross.arrive(book, first_row, self.count)
+            if first_row == self.count:
+                return
+            slots, trees = max(1024, 2 * len(book.slots)), _TREES[book.counts[0].discipline]
+            self._book = book._replace(
+                slots=grown(book.slots, slots), keys=grown(book.keys, 2 * trees * slots)
             )
-        while (first_row := gross.arrive(self._book, first_row, self.count)) < self.count:
-            book, slots = self._book, max(1024, 2 * len(self._book.slots))
-            keys = 0 if book.discipline == queues.FIFO else 2 * slots
-            self._book = book._replace(slots=grown(book.slots, slots), keys=grown(book.keys, keys))
 
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:
         """`keep` is ignored: the netting rule decides what settles."""
@@ -135,7 +151,7 @@ class FundedLedger(Ledger):
         else:
             choice, self._choice = self._choice or self._within(cap), None
             self.nettings.update(choice.counts)
-            value, funds = gross.settle(self._book, choice.slots, now)
+            value, funds = gross.settle(self._book, choice.slots, now, AT_CLEARING)
         if not value:
             return NOTHING
         settled = Settled(int(value), int(funds))
@@ -167,13 +183,14 @@ class FundedLedger(Ledger):
         return chosen
 
     def close(self, now: int) -> None:
-        owed = int(self.owed.sum())
-        if self._rules.netting != "none" and len(
-            everything := netting.all_or_nothing(self._queues())
-        ):
-            gross.settle(self._book, everything, now)
-        else:
-            self.clear(now)
+        owed, first = int(self.owed.sum()), int(self._logged[0])
+        if self._rules.netting != "none" and np.count_nonzero(self.waiting):
+            everything = choose(["all-or-nothing"], self._queues(), self._book, self._system).slots
+            if len(everything):
+                gross.settle(self._book, everything, now, AT_CLEARING)
+            else:
+                self.clear(now)
+        self._book.way[self._book.log[first : self._logged[0]]] = AT_CLOSE
         self.settled_by_the_close = owed - int(self.owed.sum())
         self._read_positions(now)
 
@@ -188,11 +205,17 @@ class FundedLedger(Ledger):
             log, self._columns, book.settled_at, balances, credit, stretches, now
         )
 
+    def ways(self, close: int) -> Indices:
+        return self._book.way[: self.count]
+
+    def returned_rows(self) -> Indices:
+        return self._book.log[len(self._book.log) - self._returned[0] :]
+
     def in_settling_order(self) -> Indices:
         return self._book.log[: self._logged[0]]
 
-    def _in_order(self) -> queues.Book:
-        if self._book.discipline == queues.PRIORITY:
+    def _in_order(self) -> Book:
+        if self._is_sorted:
             queues.sort_by_priority(self._book)
         return self._book
 
@@ -204,16 +227,11 @@ class FundedLedger(Ledger):
             book.banks["tail"].copy(),
             self.net_positions,
             np.maximum(self._available, 0),
-            np.maximum(book.links["room"], 0) if book.limited else _EMPTY,
+            np.maximum(book.links["room"], 0) if self._limited else _EMPTY,
         )
 
     def _choose(self, waiting: netting.Waiting) -> netting.Choice:
-        rule = self._rules.netting
-        if not isinstance(rule, str):
-            return netting.Choice(own_choice(rule, Queue(waiting, self._book.time, self._system)))
-        if rule in _RULES:
-            return netting.Choice(_RULES[rule](waiting))
-        return max_value(waiting, fast=rule == "max-value-fast")
+        return choose(self._rules.netting_rules, waiting, self._book, self._system)
 
     def settled_on_arrival(self) -> tuple[int, Ints]:
         book, new = self._book, slice(self._reported, int(self._logged[0]))
@@ -225,7 +243,7 @@ class FundedLedger(Ledger):
         return self._book.log_funds[: self._logged[0]]
 
     def debts_now(self) -> Callable[[], MinorDebts]:
-        return partial(_open_debts, self._book, self.count, self._logged[0])
+        return partial(_open_debts, self._book, self.count, self._logged[0], self._returned[0])
 
     def cut_funds(self, now: int, balance: Floats, credit: Floats, collateral: Floats) -> None:
         if self.balances is not None:
@@ -236,6 +254,15 @@ class FundedLedger(Ledger):
         if self._limits:
             self._limits.cut(credit, collateral)
         self._update_allowances()
+
+    def _update_limits(self) -> None:
+        self._update_allowances()
+        if self._limits and self._limited:
+            was, self._by_link = self._by_link, self._limits.by_link()
+            self._book.links["room"] += self._by_link - was
+        if self._limits and self._has_claims:
+            was, self._multilateral = self._multilateral, self._limits.multilateral()
+            self._book.claims["headroom"] += self._multilateral - was
 
     def _update_allowances(self) -> None:
         allowance = np.full(len(self.owed), UNLIMITED)
@@ -255,7 +282,7 @@ class FundedLedger(Ledger):
             self._balances_less_available = self.balances + self._withheld - self._allowance
 
     def suspend(self, suspended: bool) -> None:
-        self._book = self._book._replace(on_arrival=self._rules.on_arrival and not suspended)
+        self._book.counts["on_arrival"] = self._rules.on_arrival and not suspended
 
     def release(self, now: int) -> None:
         gross.release(self._book, now)
@@ -281,5 +308,5 @@ class FundedLedger(Ledger):
         first, payments = int(self._logged[0]), self._queues().listed().pick(which)
         funded = netting.fifo(payments.queued(self.spare_funds(), _EMPTY))
         if len(funded):
-            _, funds = gross.settle(self._book, payments.slot[funded], now)
+            _, funds = gross.settle(self._book, payments.slot[funded], now, AT_CLEARING)
             self._book.log_funds[first] = funds

@@ -1,45 +1,79 @@
-"""Moving funds: a payment by itself, a pair that offsets, or a set that a netting rule chose."""
+"""The ways into the loops: payments arrive, timers run out, and a clearing settles a set."""
 
 from netsim.arrays import Ints
 from netsim.compiled import compiled, part
-from netsim.settlement.ledger import OPEN
-from netsim.settlement.queues import NONE, Book, is_funded, make_room, next_payable, push, remove
-
-OFFSETS_TRIED = 100
+from netsim.settlement.book import NONE, Book
+from netsim.settlement.claims import has_class
+from netsim.settlement.ledger import OPEN, RETURNED
+from netsim.settlement.offsetting import enlist, offset_after_waiting, offset_on_arrival
+from netsim.settlement.paying import add_to_set, draw_for_set, pay, pay_alone, release_woken, wake
+from netsim.settlement.queues import grade_of, is_funded, make_room, push, remove
+from netsim.times import NEVER
 
 
 @compiled
 def arrive(book: Book, first: int, end: int) -> int:
     """Take in rows in order. Returns where it stopped, which is early if slots ran out."""
+    counts = book.counts[0]
     for row in range(first, end):
-        sender, amount, now = book.sender[row], book.amount[row], book.time[row]
-        link = book.link[row] if len(book.link) else 0
-        at_once = (
-            book.on_arrival
-            and not book.banks[sender].waiting
-            and is_funded(book, sender, amount, link)
-        )
-        bank = book.banks[sender]
-        if not at_once and bank.tail == bank.start + bank.length and not make_room(book, sender):
+        bank, now = book.banks[book.sender[row]], book.time[row]
+        at_once = counts.on_arrival and not bank.waiting and is_funded(book, row)
+        if (
+            not at_once
+            and bank.tail == bank.start + bank.length
+            and not make_room(book, book.sender[row])
+        ):
             return row
-        book.banks[sender].owed += amount
-        book.banks[book.receiver[row]].due += amount
+        bank.owed += book.amount[row]
+        book.banks[book.receiver[row]].due += book.amount[row]
+        counts.arriving = row
         if at_once:
-            _pay(book, row, now, amount)
+            pay_alone(book, row, now)
         else:
             push(book, row)
-            _wake(book, sender)
-        if book.counts[0].woken:
-            _release(book, now)
-        if book.offsetting and book.settled_at[row] == OPEN:
-            _offset(book, row, now)
-            _release(book, now)
+            wake(book, book.sender[row])
+        if counts.woken:
+            release_woken(book, now)
+    counts.arriving = NONE
     return end
 
 
 @compiled
-def settle(book: Book, slots: Ints, now: int) -> tuple[int, int]:
-    return settle_together(book, slots, now)
+def arrive_under_rules(book: Book, first: int, end: int, before: int) -> int:
+    """The same with offsetting, deferred classes and timers, up to the instant before `before`."""
+    counts = book.counts[0]
+    for row in range(first, end):
+        bank, now = book.banks[book.sender[row]], book.time[row]
+        _run_timers(book, row, now, now + 1)
+        if bank.tail == bank.start + bank.length and not make_room(book, book.sender[row]):
+            return row
+        bank.owed += book.amount[row]
+        book.banks[book.receiver[row]].due += book.amount[row]
+        may_go = not has_class(counts.deferred, grade_of(book, row))
+        if 0 <= book.details[row].reject_at < now:  # It was held up, and comes too late.
+            push(book, row)
+            _return(book, row, now)
+            continue
+        counts.arriving = row
+        if may_go and counts.on_arrival and not bank.waiting and is_funded(book, row):
+            pay_alone(book, row, now)
+        else:
+            push(book, row)
+            wake(book, book.sender[row])
+        release_woken(book, now)
+        counts.arriving = NONE
+        if may_go and counts.offsetting and counts.on_arrival and book.settled_at[row] == OPEN:
+            offset_on_arrival(book, row, now)
+            release_woken(book, now)
+        if may_go and len(book.links) and book.settled_at[row] == OPEN:
+            enlist(book, row)
+    _run_timers(book, end, before, before)
+    return end
+
+
+@compiled
+def settle(book: Book, slots: Ints, now: int, way: int) -> tuple[int, int]:
+    return settle_together(book, slots, now, way)
 
 
 @compiled
@@ -64,8 +98,13 @@ def release(book: Book, now: int) -> None:
 
 
 @part
-def settle_together(book: Book, slots: Ints, now: int) -> tuple[int, int]:
+def settle_together(book: Book, slots: Ints, now: int, way: int) -> tuple[int, int]:
     """Settle these queued payments at once. Returns their value, and the net funds moved."""
+    if book.counts[0].has_claims:
+        for slot in slots:
+            add_to_set(book, book.slots[slot].row, 1)
+        for number in range(len(book.banks)):
+            draw_for_set(book, number)
     for bank in book.banks:
         bank.before = bank.available
     value = funds = 0
@@ -73,7 +112,7 @@ def settle_together(book: Book, slots: Ints, now: int) -> tuple[int, int]:
         row = book.slots[slot].row
         value += book.amount[row]
         remove(book, book.sender[row], slot)
-        _pay(book, row, now, 0)
+        pay(book, row, now, 0, way)
     for bank in book.banks:
         funds += max(bank.before - bank.available, 0)
     if len(slots):
@@ -88,82 +127,42 @@ def _release_all(book: Book, now: int) -> None:
         bank.woken = 0
     book.counts[0].woken = 0
     for sender in range(len(book.banks)):
-        _wake(book, sender)
-    _release(book, now)
+        wake(book, sender)
+    release_woken(book, now)
 
 
 @part
-def _pay(book: Book, row: int, now: int, funds: int) -> None:
-    amount, counts = book.amount[row], book.counts[0]
-    sender, receiver = book.banks[book.sender[row]], book.banks[book.receiver[row]]
-    sender.available -= amount
-    sender.owed -= amount
-    receiver.available += amount
-    receiver.due -= amount
-    if book.limited:
-        book.links[book.link[row]].room -= amount
-        book.links[book.link[row] ^ 1].room += amount
-    book.settled_at[row] = now
-    book.log[counts.logged], book.log_funds[counts.logged] = row, funds
-    counts.logged += 1
-    _wake(book, book.receiver[row])
-
-
-@part
-def _wake(book: Book, number: int) -> None:
-    bank, counts = book.banks[number], book.counts[0]
-    if book.on_arrival and bank.waiting and not bank.woken:
-        bank.woken = 1
-        book.woken[(counts.first_woken + counts.woken) & (len(book.woken) - 1)] = number
-        counts.woken += 1
-
-
-@part
-def _release(book: Book, now: int) -> None:
-    """Each woken bank pays all that it can, in the order of waking, and so wakes others."""
+def _run_timers(book: Book, arrived: int, returns_until: int, offsets_before: int) -> None:
+    """In time order, for the rows that have arrived. At one instant, returns come first."""
     counts = book.counts[0]
-    while counts.woken:
-        sender = book.woken[counts.first_woken & (len(book.woken) - 1)]
-        counts.first_woken += 1
-        counts.woken -= 1
-        book.banks[sender].woken = 0
-        while True:
-            slot = next_payable(book, sender)
-            if slot == NONE:
-                break
-            row = book.slots[slot].row
-            remove(book, sender, slot)
-            _pay(book, row, now, book.amount[row])
+    while True:
+        returns = offsets = NEVER
+        if counts.timers < len(book.timers):
+            returns = book.timers[counts.timers].time
+        if counts.offset_after and counts.matured < arrived:
+            offsets = book.time[counts.matured] + counts.offset_after
+        if returns <= min(returns_until, offsets):
+            counts.timers += 1
+            _return(book, book.timers[counts.timers - 1].row, returns)
+        elif offsets < offsets_before:
+            row, counts.matured = counts.matured, counts.matured + 1
+            may_go = counts.on_arrival and not has_class(counts.deferred, grade_of(book, row))
+            if may_go and book.settled_at[row] == OPEN:
+                offset_after_waiting(book, row, offsets)
+                release_woken(book, offsets)
+        else:
+            return
 
 
 @part
-def _offset(book: Book, row: int, now: int) -> None:
-    """Settle `row` with the oldest opposite payment for which the difference is funded."""
-    sender, receiver, link = book.sender[row], book.receiver[row], book.link[row]
-    opposite = book.links[link ^ 1]
-    previous, other, tried = NONE, opposite.oldest, 0
-    while book.on_arrival and other != NONE and tried < OFFSETS_TRIED:
-        following = book.next_on_link[other]
-        if book.settled_at[other] == OPEN:
-            net = book.amount[row] - book.amount[other]
-            if is_funded(book, sender, net, link) and is_funded(book, receiver, -net, link ^ 1):
-                remove(book, sender, book.slot_of[row])
-                remove(book, receiver, book.slot_of[other])
-                _pay(book, row, now, abs(net))
-                _pay(book, other, now, 0)
-                return
-            previous, tried = other, tried + 1
-        else:  # It has settled since, so drop it from the list.
-            if previous == NONE:
-                opposite.oldest = following
-            else:
-                book.next_on_link[previous] = following
-            if following == NONE:
-                opposite.newest = previous
-        other = following
-    own = book.links[link]
-    if own.newest == NONE:
-        own.oldest = row
-    else:
-        book.next_on_link[own.newest] = row
-    own.newest, book.next_on_link[row] = row, NONE
+def _return(book: Book, row: int, now: int) -> None:
+    if book.settled_at[row] == OPEN:
+        counts = book.counts[0]
+        remove(book, book.sender[row], book.details[row].slot)
+        book.banks[book.sender[row]].owed -= book.amount[row]
+        book.banks[book.receiver[row]].due -= book.amount[row]
+        book.settled_at[row] = RETURNED
+        counts.returned += 1
+        book.log[len(book.log) - counts.returned] = row
+        wake(book, book.sender[row])
+        release_woken(book, now)

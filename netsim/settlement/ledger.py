@@ -11,14 +11,15 @@ import numpy as np
 from netsim.arrays import Bools, Floats, Indices, Ints, grown
 from netsim.model.money import MAX_DAY_TOTAL
 from netsim.model.system import MinorDebts
+from netsim.settlement.book import AT_CLEARING, AT_CLOSE
 from netsim.settlement.obligations import Obligations
 from netsim.settlement.positions import POSITION
-from netsim.times import NEVER
 
 OPEN = -1
 """The settlement time of an obligation that has not settled."""
 
-REJECTED = -2
+REJECTED, RETURNED = -2, -3
+"""By a default, or at its own `reject_at`."""
 UNLIMITED = MAX_DAY_TOTAL - 2
 
 
@@ -88,6 +89,13 @@ class Ledger(ABC):
     def peak_net_credit(self) -> Ints:
         return np.asarray(self.positions["credit"])
 
+    def ways(self, close: int) -> Indices:
+        """By row, for those that settled: a place in `WAYS`."""
+        return np.where(self.settled_at == close, AT_CLOSE, AT_CLEARING).astype(np.int8)
+
+    def returned_rows(self) -> Indices:
+        return np.empty(0, np.int32)
+
     def in_settling_order(self) -> Indices:
         """The rows that have settled."""
         rows = np.flatnonzero(self.settled_at >= 0)
@@ -126,20 +134,20 @@ class Ledger(ABC):
             for column, values in zip(self._columns, new, strict=True):
                 column[first:end] = values
         self._settled_at[first:end] = OPEN
+        self._prepare(new, first)
         self._loaded, self._times = end, self._columns.time[:end]
 
     def arrive(self, before: int) -> None:
         """Take in the loaded rows that are stamped earlier than `before`."""
-        end = int(self._times.searchsorted(before))
-        if end > self.count:
-            first, self.count = self.count, end
-            self._take_in(first)
+        first, self.count = self.count, max(self.count, int(self._times.searchsorted(before)))
+        self._take_in(first, before)
 
     def book(self, new: Obligations) -> None:
         """Load rows and take them in at once, ahead of anything else."""
         self.load(new)
         if len(new.time):
-            Ledger.arrive(self, NEVER)
+            first, self.count = self.count, self._loaded
+            self._take_in(first, int(new.time[-1]))
 
     def _take_off(self, rows: Indices, lost: Ints) -> Indices:
         """Returns the rows of which nothing is left."""
@@ -151,13 +159,16 @@ class Ledger(ABC):
         self._settled_at[gone] = REJECTED
         return gone
 
+    def _prepare(self, new: Obligations, first_row: int) -> None:  # noqa: B027
+        """These rows have been loaded."""
+
     def _use(self, columns: Obligations) -> None:
         self._columns = columns
         self._settled_at = grown(self._settled_at[: self._loaded], len(columns.time))
 
     @abstractmethod
-    def _take_in(self, first_row: int) -> None:
-        """The rows from this one up to `count` have arrived."""
+    def _take_in(self, first_row: int, before: int) -> None:
+        """The rows from this one up to `count` have arrived, and it is the instant `before`."""
 
     @abstractmethod
     def clear(self, now: int, keep: Ints | None = None, cap: float = np.inf) -> Settled:

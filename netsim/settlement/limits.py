@@ -13,7 +13,9 @@ _CHANGING = ("credit_limits", "collateral", "multilateral_limits", "bilateral_li
 class Limits:
     """It gives minor units. Accounts that can always pay have no limit of any kind."""
 
-    def __init__(self, system: System, liquidity: Liquidity) -> None:
+    def __init__(self, system: System, liquidity: Liquidity, apart: bool = False) -> None:
+        """With `apart`, the multilateral limits are no part of the allowances."""
+        self._apart = apart
         self._money, self._network, self._liquidity = system.money, system.network, liquidity
         self._now = {name: getattr(liquidity, name) for name in _CHANGING}
         self.coming = list(liquidity.changes)
@@ -37,9 +39,15 @@ class Limits:
                 credit += self._minor(self._liquidity.scale * self._now[name] * share)
                 uncut += self._minor(self._liquidity.scale * self._now[name])
         self.largest_credit = np.maximum(self.largest_credit, uncut * self._liquidity.limited)
-        # A multilateral limit bounds the same net outflow as the funds do.
-        allowances = np.minimum(own_funds + credit, self._minor(self._now["multilateral_limits"]))
+        allowances = own_funds + credit
+        if not self._apart:  # A multilateral limit bounds the same net outflow as the funds do.
+            allowances = np.minimum(allowances, self.multilateral())
         return np.where(self._liquidity.limited, allowances, UNLIMITED)
+
+    def multilateral(self) -> Ints:
+        return self._minor(
+            np.where(self._liquidity.limited, self._now["multilateral_limits"], np.inf)
+        )
 
     def most_allowed(self, own_funds: Ints) -> Ints:
         """At any time of the day. It uses the changes up."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from netsim.arrays import Bools, Indices, Ints, net_outflow, sum_by
 from netsim.compiled import compiled_with_arrays, part, part_with_arrays
+from netsim.settlement.book import AT_CLEARING, NONE, Book
 from netsim.settlement.gross import settle_together
-from netsim.settlement.queues import NONE, Book
 
 
 class Waiting(NamedTuple):
@@ -96,21 +96,7 @@ def clear_by_fifo(book: Book, now: int) -> tuple[int, int]:
         head[number], tail[number] = bank.head, bank.tail
         net[number], funds[number] = bank.owed - bank.due, max(bank.available, 0)
     chosen = _drop_last_until_funded(book.slots, head, tail, net, funds, funds[:0])
-    return settle_together(book, chosen, now)
-
-
-def bilateral(waiting: Waiting) -> Ints:
-    """`fifo` for one pair of banks at a time, until no pair can settle more."""
-    payments = waiting.listed()
-    sender, receiver = payments.sender, payments.entries["receiver"]
-    pair = np.minimum(sender, receiver) * len(waiting.funds) + np.maximum(sender, receiver)
-    order = np.argsort(pair, kind="stable")
-    ends = np.flatnonzero(np.diff(pair[order], append=-1)) + 1
-    payments = payments.pick(order)
-    chosen = _pair_by_pair(
-        payments.sender, payments.entries, ends, waiting.funds.copy(), waiting.room.copy()
-    )
-    return payments.slot[chosen]
+    return settle_together(book, chosen, now, AT_CLEARING)
 
 
 @part_with_arrays
@@ -162,40 +148,3 @@ def _use_room(room: Ints, over_limit: Ints, sender: int, entry: Any, amount: int
     ):
         over_limit[bank] += int(room[link] < used) - int(room[link] < 0)
         room[link] -= used
-
-
-@compiled_with_arrays
-def _pair_by_pair(sender: Indices, entries: Any, ends: Indices, funds: Ints, room: Ints) -> Bools:
-    """In each pair's span come first the payments of one bank, and then the other's."""
-    chosen = np.zeros(len(sender), np.bool_)
-    progress = True
-    while progress:
-        progress, start = False, 0
-        for end in ends:
-            one, other, link = sender[start], entries[start].receiver, entries[start].link
-            most, least = funds[one], -funds[other]
-            if len(room):
-                most, least = min(most, room[link]), max(least, -room[link ^ 1])
-            middle, net = start, 0
-            for place in range(start, end):
-                middle += int(sender[place] == one)
-                if not chosen[place]:
-                    net += entries[place].amount * (1 if sender[place] == one else -1)
-            ones_end, others_end = middle, end
-            while not least <= net <= most:
-                if net > most:
-                    ones_end -= 1
-                    net -= entries[ones_end].amount
-                else:
-                    others_end -= 1
-                    net += entries[others_end].amount
-            for place in range(start, others_end):
-                if not chosen[place] and not ones_end <= place < middle:
-                    chosen[place] = progress = True
-            funds[one] -= net
-            funds[other] += net
-            if len(room):
-                room[link] -= net
-                room[link ^ 1] += net
-            start = end
-    return chosen

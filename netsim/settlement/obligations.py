@@ -9,6 +9,7 @@ import numpy as np
 
 from netsim.arrays import Floats, Indices, Ints
 from netsim.errors import InputError
+from netsim.model.classes import NORMAL, URGENT
 from netsim.model.liquidity import Settlement
 from netsim.model.money import Money
 from netsim.times import parse_duration
@@ -31,10 +32,14 @@ class Obligations(NamedTuple):
     """The order of handing over, which leads back to the payment's id."""
     arose: Ints
     """When it fell due, which is before `time` if it was held up."""
+    grade: Indices
+    """Its class."""
+    reject_at: Ints
+    """When it is returned, if it has not settled. Negative for never."""
 
     @classmethod
     def empty(cls, size: int = 0) -> "Obligations":
-        kinds = (np.int64, np.int32, np.int32, np.int64, np.int32, np.int64, np.int64, np.int64)
+        kinds = ("i8", "i4", "i4", "i8", "i4", "i8", "i8", "i8", "i1", "i8")
         return cls._make(np.empty(size, kind) for kind in kinds)
 
     @classmethod
@@ -99,6 +104,7 @@ class Intake:
         """Of the obligations handed over, and of their pieces after splitting."""
         self.ids: dict[int, Any] = {}
         """The ids that agents gave, by the serial number of each batch's first obligation."""
+        self.has_returns = False
         self._records: dict[int, Ints] = {}
         self._money, self._rules = money, rules or _NO_RULES
         self._given = self._rounded = 0.0
@@ -110,9 +116,10 @@ class Intake:
         receiver: Indices,
         amount: Floats,
         ids: Any = None,
-        priority: Indices | None = None,
+        priority: Floats | None = None,
         deadline: Ints | None = None,
         recorded: Ints | None = None,
+        reject_at: Ints | None = None,
     ) -> Obligations:
         sender, receiver = (
             sender.astype(np.int32, copy=False),
@@ -128,8 +135,15 @@ class Intake:
         if recorded is not None:
             self._records[self.count] = recorded
         self.count += len(time)
-        if priority is None:
-            priority = np.zeros(len(time), np.int32)
+        ranks, grade = np.zeros(len(time), np.int32), np.full(len(time), NORMAL, np.int8)
+        if (
+            priority is not None
+        ):  # With no priority, a payment goes first, but is of the last class.
+            ranks = np.nan_to_num(priority).astype(np.int32)
+            grade = np.nan_to_num(priority, nan=NORMAL).clip(URGENT, NORMAL).astype(np.int8)
+        self.has_returns |= reject_at is not None
+        if reject_at is None:
+            reject_at = np.broadcast_to(np.int64(-1), time.shape)
         if deadline is None:
             deadline = np.broadcast_to(np.int64(NO_DEADLINE), time.shape)
         if rules.deadline:
@@ -137,7 +151,7 @@ class Intake:
                 deadline == NO_DEADLINE, time + parse_duration(rules.deadline), deadline
             )
         batch = Obligations(
-            time, sender, receiver, minor, priority, deadline, serial, time
+            time, sender, receiver, minor, ranks, deadline, serial, time, grade, reject_at
         ).in_time_order()
         if rules.split_above:
             batch = _split(batch, max(1, round(rules.split_above * self._money.scale)))

@@ -4,6 +4,7 @@ import numpy as np
 
 from netsim.arrays import Ints
 from netsim.model.system import System
+from netsim.settlement.book import AT_ONCE
 from netsim.settlement.funded import FundedLedger
 from netsim.settlement.ledger import NOTHING, Settled
 
@@ -17,7 +18,9 @@ class RecordedLedger(FundedLedger):
         self._order = rows[np.argsort(settled[rows], kind="stable")]
         self._times_in_order = settled[self._order]
 
-    def _take_in(self, first_row: int) -> None:
+    def _take_in(self, first_row: int, before: int) -> None:
+        if first_row == self.count:
+            return
         new = self._columns.rows(slice(first_row, self.count))
         np.add.at(self.owed, new.sender, new.amount)
         np.add.at(self.due, new.receiver, new.amount)
@@ -31,7 +34,7 @@ class RecordedLedger(FundedLedger):
         rows = self._order[first:end]
         rows = rows[rows < self.count]
         book, paid = self._book, self._columns.rows(rows)
-        book.settled_at[rows] = self._recorded[rows]
+        book.settled_at[rows], book.way[rows] = self._recorded[rows], AT_ONCE
         book.log[first : first + len(rows)], book.log_funds[first : first + len(rows)] = rows, 0
         self._logged[0] += len(rows)
         for totals, banks in ((self.owed, paid.sender), (self.due, paid.receiver)):

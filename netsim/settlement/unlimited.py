@@ -27,7 +27,9 @@ class UnlimitedLedger(Ledger):
         self._outside_clearings: list[Settled] = []
         self._reported = 0
 
-    def _take_in(self, first_row: int) -> None:
+    def _take_in(self, first_row: int, before: int) -> None:
+        if first_row == self.count:
+            return
         new = self._columns.rows(slice(first_row, self.count))
         np.add.at(self.owed, new.sender, new.amount)
         np.add.at(self.due, new.receiver, new.amount)

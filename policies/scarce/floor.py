@@ -52,11 +52,9 @@ class Floor(Reference):
         return DayResult(date, measures)
 
 
-def obstacle(day: KnownDay) -> str | None:
+def obstacle(day: KnownDay) -> str:
     """What makes payments come or go, so that they cannot be known beforehand."""
-    if day.has_defaults:
-        return "defaults"
-    return "agents that react" if day.agents_react else None
+    return " and ".join(day.unforeseeable)
 
 
 def least_waiting(day: KnownDay) -> Waiting:

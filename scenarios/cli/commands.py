@@ -58,13 +58,15 @@ def list_names(as_json: AsJson = False) -> None:
     from scenarios.files.json_text import to_json
     from scenarios.presentation.document import Table
     from scenarios.presentation.terminal import show_table
-    from scenarios.spec.plugins import summaries
+    from scenarios.spec.plugins import design_keys, summaries
+    from scenarios.wording import keys_in_words
 
     groups = {"scenarios": dict(scenarios.built_in().itertuples(index=False, name=None))}
     groups |= {group: summaries(group) for group in ("policies", "flows", "behaviours")}
     if as_json:
-        print(to_json(groups))
+        print(to_json({**groups, "designs": design_keys()}))
         return
+    groups["designs"] = {name: keys_in_words(keys) for name, keys in design_keys().items()}
     for group, described in groups.items():
         show_table(Table([group.capitalize(), ""], list(described.items()), labels=2))
 

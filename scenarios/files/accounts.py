@@ -17,6 +17,9 @@ FIGURES = {
     "credit_limit": "credit limit, credit, overdraft limit",
     "collateral": "collateral, posted collateral",
     "multilateral_limit": "multilateral limit, net debit limit",
+    "reserved_urgent": "reserved urgent, urgent reserve, urgent reservation",
+    "reserved_high": "reserved high, high reserve, high reservation",
+    "sub_limit": "sub limit",
 }
 WHEN = {"date": DATE, "time": "time, from time, effective time, valid from"}
 ACCOUNTS = Layout(

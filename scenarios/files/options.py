@@ -17,6 +17,9 @@ NUMBER_ROLES = (
     "credit_limit",
     "collateral",
     "multilateral_limit",
+    "reserved_urgent",
+    "reserved_high",
+    "sub_limit",
     "limit",
     "weight",
 )
@@ -31,6 +34,8 @@ ROLES = (
     "deadline",
     "settled",
     "status",
+    "earliest",
+    "reject_at",
     "bank",
     "owner",
     *NUMBER_ROLES,

@@ -33,13 +33,16 @@ PAYMENTS = Layout(
         "currency": CURRENCY,
         "priority": "priority",
         "deadline": "deadline",
+        "earliest": "earliest, earliest time, earliest debit time, from time",
+        "reject_at": "reject at, reject time, return time",
         "settled": "settled, settlement time, settled at, settled time, settle time, time settled, "
         "settlement timestamp, settlement datetime",
         "status": "status, payment status, settlement status, transaction status, outcome",
     },
     required=[*PARTIES, "amount", "time or date"],
 )
-TIMES = ("deadline", "settled")
+TIMES = ("deadline", "settled", "earliest", "reject_at")
+PRIORITY_WORDS = {"urgent": "0", "urgt": "0", "high": "1", "normal": "2", "norm": "2"}
 MAX_STATUSES = 1000
 
 
@@ -56,7 +59,7 @@ class PaymentsFile(Table):
         self.bank_names = list(self._parties[0].categories)
         self._more: dict[str, Any] = {}
         if "priority" in self.columns:
-            self._more["priority"] = self.whole_numbers("priority")
+            self._read_priorities()
         if (
             "settled" in self.columns
             and not options.columns.get("settled")
@@ -85,6 +88,14 @@ class PaymentsFile(Table):
                 stacklevel=2,
             )
 
+    def _read_priorities(self) -> None:
+        column = self.columns["priority"]
+        self._more["priority"] = self.whole_numbers("priority", PRIORITY_WORDS)
+        if column.empty.any() and column.is_among(PRIORITY_WORDS).any():
+            self._more["priority"][column.empty] = int(PRIORITY_WORDS["normal"])
+        elif column.empty.any():  # It reads as 0, and yet is of the last class.
+            self._more["has_priority"] = ~column.empty
+
     def _has_status(self, meaning: str) -> Bools:
         if "status" not in self.columns:
             return np.zeros(len(self.lines), dtype=bool)
@@ -106,12 +117,13 @@ class PaymentsFile(Table):
     def span(self) -> tuple[int, int]:
         """The whole hour at which the day seems to open, and the last instant before it closes."""
         opening, last = self.moments.span()
-        if "settled" in self.columns and last < DAY:
-            with located(self.name):
-                settled = self.moments.other_times("settled")
-            last = max(
-                last, int(settled.max(where=self.faults.good & (settled <= DAY), initial=0)) - 1
-            )
+        for role in ("settled", "earliest"):
+            if role in self.columns and last < DAY:
+                with located(self.name):
+                    times = self.moments.other_times(role)
+                last = max(
+                    last, int(times.max(where=self.faults.good & (times <= DAY), initial=0)) - 1
+                )
         return opening, last
 
     def place_in(self, clock: Clock) -> None:
@@ -124,6 +136,13 @@ class PaymentsFile(Table):
                 for role in TIMES
                 if role in self.columns
             }
+        if "earliest" in times:
+            self.faults.add(
+                times["earliest"] > clock.close,
+                lambda row: f"its earliest time, {self.cell('earliest', row)}, is after the close",
+                "Lengthen the day (day.close), or go on without those times: --set "
+                "read.columns.earliest=",
+            )
         if "settled" in times:
             times["settled"] = self._checked_records(times["settled"], clock)
         self._more |= {role: ticks.view("m8[us]") for role, ticks in times.items()}

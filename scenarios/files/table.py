@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from scenarios.files.formats.workbook import read_workbook
 from scenarios.files.layout import FILTER, Layout
 from scenarios.files.options import NUMBER_ROLES, ReadOptions, check_limit
 from scenarios.messages import located
-from scenarios.wording import count
+from scenarios.wording import count, listing
 
 TableSource = str | Path | pd.DataFrame
 
@@ -165,14 +165,18 @@ class Table:
         self.facts["decimal mark"] = decimal
         return amounts
 
-    def whole_numbers(self, role: str) -> Indices:
-        """0 for an empty cell."""
+    def whole_numbers(self, role: str, words: Mapping[str, str]) -> Indices:
+        """0 for an empty cell. Some `words` stand for numbers."""
         codes, written = self.columns[role].distinct()
+        written = pa.array([words.get(text.casefold(), text) for text in written.to_pylist()])
         readable = pc.match_substring_regex(written, r"^(-?\d{1,9}([.,]0*)?)?$")
         wrong = ~readable.to_numpy(zero_copy_only=False)[codes]
         self.faults.add(
             wrong,
-            lambda row: f"the {role} {self.cell(role, row)} is not a whole number",
+            lambda row: (
+                f"the {role} {self.cell(role, row)} is not a whole number, or one of "
+                f"{listing(list(words), 'or', 9)}"
+            ),
             f"Correct the {role}, or go on without that column: --set read.columns.{role}=",
         )
         digits = pc.replace_substring_regex(pc.if_else(readable, written, ""), r"[.,]0*$|^$", ".0")

@@ -34,6 +34,9 @@ USUAL_COLOURS = {
     "plain-rtgs": ORANGE,
     "rtgs-with-netting": BLUE,
     "deferred-net": PURPLE,
+    "t2-style": GREEN,
+    "rits-style": RED,
+    "floor": MUTED,
 }
 LONGEST_LABEL = 34
 

@@ -25,8 +25,12 @@ ARRAYS = {
     "credit_limit": ("credit_limits", 0.0),
     "collateral": ("collateral", 0.0),
     "multilateral_limit": ("multilateral_limits", np.inf),
+    "reserved_urgent": ("reserved_urgent", 0.0),
+    "reserved_high": ("reserved_high", 0.0),
+    "sub_limit": ("sub_limits", 0.0),
 }
 """By key and column: the array of a `Liquidity`, and what it holds where nothing is given."""
+RESERVES = ("reserved_urgent", "reserved_high", "sub_limit")
 
 
 class Funds:
@@ -159,6 +163,8 @@ class Funds:
         for key, (name, default) in ARRAYS.items():
             lent = 1 - spec.haircut if key == "collateral" else 1
             given = self._given(key)
+            if key in RESERVES and not self._is_reserved(key):
+                continue
             values, named = np.full(len(network), default), network.numbers(list(given))
             values[named] = lent * np.array(list(given.values()))
             column = lent * np.asarray(accounts.get(key, np.nan * ticks), dtype=float)
@@ -174,6 +180,16 @@ class Funds:
                 "bilateral_limits", values, rows["tick"].to_numpy()[used], edges[used], limits[used]
             )
         return day.arrays | {"changes": sorted(day.changes, key=lambda change: change.time)}
+
+    def _is_reserved(self, key: str) -> bool:
+        accounts = self.accounts
+        if key in accounts and accounts[key][accounts["tick"] > self._clock.open].notna().any():
+            raise InputError(
+                f"{key} is set at the opening, and a row with a time cannot change it."
+            )
+        return any(self._given(key).values()) or (
+            key in accounts and bool((accounts[key] > 0).any())
+        )
 
     def _given(self, key: str) -> dict[str, float]:
         """By bank. The scenario's key overrides the table's column."""

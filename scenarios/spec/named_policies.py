@@ -15,6 +15,7 @@ Policies = str | Sequence[Any] | Mapping[str, Any]
 """Names, functions and objects; by label if in a dict. Text may list names between commas."""
 
 DEFAULT_POLICIES = ("rtgs", "end-of-day", "fluid", "optimal")
+ON_ARRIVAL_ONLY = ("at_clearings", "offset_guard", "offset_after", "offset_count")
 DESIGNS = ("plain-rtgs", "rtgs-with-netting", "deferred-net")
 
 
@@ -71,6 +72,10 @@ def named_policies(
             plugin, settlement = plugins.made(given, "policies"), None
             if (rules := getattr(plugin, "settlement", None)) is not None:
                 keys = {**(scenario.definition.get("settlement") or {}), **rules}
+                if not keys.get("on_arrival"):  # Such a design sets aside the rules for arrivals.
+                    keys = {
+                        key: keys[key] for key in keys if key in rules or key not in ON_ARRIVAL_ONLY
+                    }
                 settlement = build_settlement(keys, scenario.system.clock)
             found.append(NamedPolicy(label, given, plugin, settlement))
     if not found:

@@ -46,6 +46,8 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "plain-rtgs": policies.PlainRtgs,
         "rtgs-with-netting": policies.RtgsWithNetting,
         "deferred-net": policies.DeferredNet,
+        "t2-style": policies.T2Style,
+        "rits-style": policies.RitsStyle,
     },
     "behaviours": {
         "at-once": agents.at_once,
@@ -76,6 +78,15 @@ def summaries(group: str) -> dict[str, str]:
         if name in BUILT_IN[group]
         else f"From {plugin.value}"
         for name, plugin in names(group).items()
+    }
+
+
+def design_keys() -> dict[str, dict[str, Any]]:
+    """The keys of [settlement] that each built-in design stands for."""
+    return {
+        name: kind().settlement
+        for name, kind in BUILT_IN["policies"].items()
+        if hasattr(kind, "settlement")
     }
 
 

@@ -118,6 +118,9 @@ class LiquiditySpec(Options):
     haircut: float = Field(default=0, ge=0, le=1)
     credit_price: NonNegativeFloat = 0
     multilateral_limit: ByBank = None
+    reserved_urgent: ByBank = None
+    reserved_high: ByBank = None
+    sub_limit: ByBank = None
     bilateral_limit: NonNegativeFloat | None = None
     bilateral_limits: Any = ()
     """A list of `Debt`s, or a table."""

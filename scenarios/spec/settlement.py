@@ -8,10 +8,16 @@ from scenarios.spec import plugins
 
 
 def build_settlement(keys: Mapping[str, Any], clock: Clock) -> Settlement:
-    rule = keys.get("netting", "fifo")
-    if isinstance(rule, str) and rule not in plugins.BUILT_IN["netting"]:
-        rule = plugins.made(rule, "netting")
-    settlement = Settlement.model_validate({**keys, "netting": rule})
+    given = keys.get("netting", "fifo")
+    if isinstance(given, str) and not plugins.plugin_file(given):
+        given = given.split("+")  # On the command line, a comma would start another policy.
+    rules = [
+        plugins.made(rule, "netting")
+        if isinstance(rule, str) and rule not in plugins.BUILT_IN["netting"]
+        else rule
+        for rule in (given if isinstance(given, list) else [given])
+    ]
+    settlement = Settlement.model_validate({**keys, "netting": rules})
     for time in settlement.throughput_targets:
         if not clock.open <= clock.tick(time) <= clock.close:
             raise InputError(

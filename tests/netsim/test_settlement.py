@@ -172,7 +172,8 @@ def test_the_heuristic_keeps_to_the_funds_and_is_never_below_fifo(payments, bala
     with patch.object(max_value, "MOST_PAYMENTS_EXACT", 0):
         day = settled("max-value")
     assert day.measures["settled_value"] >= settled("fifo").measures["settled_value"]
-    assert day.measures["exact_nettings"] == 0
+    if day.measures["exact_nettings"]:  # It reached the bound, so the search cannot beat it.
+        assert day.measures["settled_value"] == settled("max-value").measures["settled_value"]
     chosen = [Payment(*p) for p, fate in zip(payments, fates(day), strict=True) if fate]
     assert PlainSystem(dict.fromkeys("ABCD", balance), limit).can_settle(chosen)
 

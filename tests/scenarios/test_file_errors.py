@@ -200,7 +200,7 @@ def test_bad_rows_set_aside_are_counted_and_written_out_whole(netsim, write):
         (with_columns(date=["13/03/2026", "03/13/2026", "1/1/2026"]), "has the day first"),
         (with_columns(date=["2026-02-30", "2026-03-02", ""]), "line 2: '2026-02-30' is not a date"),
         (with_columns(amount=["1,5", "2.25", "3.75"]), "line 2: the amount '1,5' is not a number"),
-        (with_columns(priority=["1", "high", ""]), "line 3: the priority 'high'"),
+        (with_columns(priority=["1", "soon", ""]), "line 3: the priority 'soon'"),
         (CLEAN + "4,2026-03-13,23:00,TOTAL,ALL,1235567.75", "line 5: it looks like a totals row"),
     ],
 )

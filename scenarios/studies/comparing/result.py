@@ -64,6 +64,10 @@ LEFT_OUT_IF_ZERO = (
     "funding_cost",
     "unsettled_cost",
     "closing_netting_value",
+    *(
+        f"share_{way}"
+        for way in ("at_once", "from_the_queue", "by_offsetting", "at_a_clearing", "at_the_close")
+    ),
 )
 
 
@@ -301,13 +305,15 @@ class Result(Presentable):
         )
 
     def _measures_table(self) -> Table:
-        means, labels = self.summary, list(self._results)
+        means, labels = self.summary.dropna(axis=1, how="all"), list(self._results)
+        if len(by_class := means.filter(like="delay_minutes_").columns) == 1:
+            means = means.drop(columns=by_class)
         rows = [
             [in_words(name), *estimates(means[name], self.ci95[name])]
             for name in means.columns
             if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
         ]
-        if self._floor:
+        if self._floor and "delay_minutes" in means:
             for name in ("liquidity_cost", "delay_minutes"):
                 above = [estimate(self.difference(label, self._floor, name)) for label in labels]
                 place = [row[0] for row in rows].index(in_words(name)) + 1
