@@ -9,7 +9,8 @@ from scenarios.files.cells.dates import NO_DATE, read_dates
 from scenarios.files.layout import CURRENCY, DATE, PARTIES, Layout
 from scenarios.files.moments import times_of
 from scenarios.files.options import ReadOptions
-from scenarios.files.table import Table, TableSource
+from scenarios.files.reading import TableSource
+from scenarios.files.table import Table
 from scenarios.messages import located
 
 FIGURES = {

@@ -4,7 +4,8 @@ import pandas as pd
 
 from scenarios.files.layout import PARTIES, Layout
 from scenarios.files.options import ReadOptions
-from scenarios.files.table import Table, TableSource
+from scenarios.files.reading import TableSource
+from scenarios.files.table import Table
 from scenarios.messages import located
 
 EDGES = Layout(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netsim import InputError
 from netsim.arrays import Bools, Indices
-from scenarios.files.formats.cells import Cells
+from scenarios.files.formats.cells import LINES_A_FILE, Cells
 from scenarios.wording import count
 
 MOST_LISTED = 20
@@ -39,7 +39,7 @@ class Faults:
         self.good &= ~rows
 
     def where(self, row: int) -> str:
-        return f"{'line' if 'delimiter' in self._cells.facts else 'row'} {self._lines[row]}"
+        return self._cells.where(int(self._lines[row]))
 
     def check(self, may_set_aside: bool = True) -> None:
         """Raise if there is any fault; or, with `may_set_aside`, only if no row is left."""
@@ -65,12 +65,15 @@ class Faults:
         """Where each bad row was, why it is bad, and all its cells."""
         causes = sorted(self._causes())
         lines = self._lines[[row for row, _ in causes]]
+        files = self._cells.files
         table: dict[str, Any] = {
-            "file": self._name,
-            "line": lines,
+            "file": [files[line // LINES_A_FILE][0] for line in lines] if files else self._name,
+            "line": lines % LINES_A_FILE,
             "cause": [cause for _, cause in causes],
         }
-        rows, header = self._cells.whole_rows(lines) if causes else [], self._cells.header
+        distinct, back = np.unique(lines, return_inverse=True)  # A matrix has many debts to a line.
+        whole, header = self._cells.whole_rows(distinct) if causes else [], self._cells.header
+        rows = [whole[place] for place in back]
         for place in range(max(map(len, rows), default=0)):
             name = header[place] if place < len(header) else ""
             name = name if name and name not in table else f"column {place + 1}"

@@ -1,15 +1,18 @@
 """Which row of a table is its header, and what each column means."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import lru_cache
 
 from netsim import InputError, suggestion
 from scenarios.files.options import ReadOptions
 
 MOST_TITLE_ROWS = 50
+_ANY = "HEADER"
 
 FILTER = "filter "
 """The start of the role of a column that rows are picked by."""
@@ -61,17 +64,27 @@ class Layout:
                 )
                 raise InputError(f"{key}: no column is headed {name!r}. {suggestion(name, header)}")
         if missing := self._missing(found):
+            role = missing[0].split()[0]
+            taken = {place for places in found.values() for place in places}
+            near = self.nearest(role, [name for at, name in enumerate(header) if at not in taken])
             raise MissingColumnsError(
-                f"no column for the {', '.join(missing)} was found. {shown} Name it, as in "
-                f"--set read.columns.{missing[0].split()[0]}=HEADER."
+                f"no column for the {', '.join(missing)} was found. {shown} "
+                + (f"Did you mean {near!r}? " if near else "")
+                + f"Name it, as in --set {shlex.quote(f'read.columns.{role}={near or _ANY}')}."
             )
         for role, places in found.items():
             if len(places) > 1:
-                both = " and ".join(repr(header[place]) for place in places)
+                both = " and ".join(repr(numbered(header, place)) for place in places)
                 raise InputError(
                     f"the columns {both} could each be the {role}. Choose with read.columns.{role}."
                 )
         return {role: place for role, (place,) in found.items()}
+
+    def nearest(self, role: str, header: Sequence[str]) -> str | None:
+        """A header that is nearly one of the role's."""
+        known = list(map(_folded, self.roles[role].split(",")))
+        near = (name for name in header if get_close_matches(_folded(name), known, cutoff=0.75))
+        return next(near, None)
 
     def _missing(self, found: Mapping[str, object]) -> list[str]:
         return [roles for roles in self.required if found.keys().isdisjoint(roles.split(" or "))]
@@ -93,6 +106,10 @@ class Layout:
                 wanted = mapping[role]
                 found[role] = [
                     place for place, cell in enumerate(cells) if wanted and cell == wanted
+                ] or [
+                    place
+                    for place in range(len(header) if "#" in self.mapping[role] else 0)
+                    if _folded(numbered(header, place)) == wanted
                 ]
             else:
                 known = set(map(_folded, names.split(",")))
@@ -104,6 +121,12 @@ class Layout:
                 # The role's own name outranks the others, as "date" does a weekday's "day".
                 found[role] = [place for place in places if plain[place] == _folded(role)] or places
         return {role: places for role, places in found.items() if places}
+
+
+def numbered(header: Sequence[str], place: int) -> str:
+    """Headers that repeat go by their number, as in Account#2."""
+    alike = [at for at, name in enumerate(header) if _folded(name) == _folded(header[place])]
+    return header[place] + (f"#{alike.index(place) + 1}" if len(alike) > 1 else "")
 
 
 @lru_cache(maxsize=1024)

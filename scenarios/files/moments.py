@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from netsim import Clock, InputError
 from netsim.arrays import Indices, Ints
-from netsim.times import DAY, HOUR, MINUTE
+from netsim.times import DAY, HOUR, MINUTE, format_time
 from scenarios.files.cells.dates import NO_DATE, Dates, read_dates
-from scenarios.files.cells.times import NO_OFFSET, UNREADABLE, Times, read_times
+from scenarios.files.cells.times import NO_OFFSET, NUMBER, UNREADABLE, Times, read_times
 from scenarios.files.options import MAX_DATES, check_limit
+from scenarios.files.spare_columns import HAS_TIME
 from scenarios.files.table import Table
+from scenarios.messages import located
 
 _EPOCH = 719_163  # The ordinal of 1970-01-01.
 # A file with no stated hours is taken to run past midnight if it is quiet for this long in the day,
@@ -46,7 +49,14 @@ class Moments:
     def __init__(self, table: Table) -> None:
         self._table = table
         role = "time" if "time" in table.columns else "date"
-        self.ticks, times, rows = times_of(table, role)
+        self.are_timeless = role == "date" and not _has_times(table, role)
+        """Whether the rows are debts at the opening."""
+        if self.are_timeless:
+            role, rows = "time", np.zeros(len(table.lines), np.int32)
+            times = read_times(pa.array(["00:00"]), table.options)
+            self.ticks = times.ticks.take(rows)
+        else:
+            self.ticks, times, rows = times_of(table, role)
         self._written = _Written(self.ticks.copy(), times, rows)
         dated_apart = role == "time" and "date" in table.columns
         if dated_apart:
@@ -115,6 +125,17 @@ class Moments:
             days = other.days(self._table.options.date_order)
             stamped = np.maximum(ticks + moved + DAY * (days - self._written_days), 0)
             bare = np.where(days == NO_DATE, bare, stamped)
+        elif pc.any(pc.not_equal(other.times.dates, "")).as_py() and other.times.numbers_as:
+            numbers = read_dates(other.times.dates.to_pylist(), None)
+            if not numbers.are_calendar:  # Counts that run over several days.
+                days = numbers.days[other.rows]
+                bare = np.maximum(ticks + DAY * (days - self._written_days), 0)
+        may_be_waits = role in ("deadline", "reject_at") and other.times.numbers_as and not opening
+        if may_be_waits and self._table.options.time_unit:
+            are_waits = 2 * np.count_nonzero(given & (bare < self.ticks)) > given.sum()
+            since = "each payment's own time" if are_waits else "midnight"
+            self._table.note(f"the numbers under {self._table.headers[role]!r} count from {since}.")
+            bare = self.ticks + ticks if are_waits else bare
         return np.where(given, bare, UNREADABLE)
 
     def span(self) -> tuple[int, int]:
@@ -144,6 +165,10 @@ class Moments:
 
     def place_in(self, clock: Clock) -> None:
         """Move what came after midnight to the end of its business day."""
+        if self.are_timeless:
+            self.ticks = np.full_like(self.ticks, clock.open)
+            self._written = self._written._replace(ticks=self.ticks)
+            return
         if self._starts_on_the_eve and clock.close <= DAY:
             self._table.faults.add(
                 self.ticks < DAY, lambda _: "its timestamp is of the day before its date", EVE
@@ -207,7 +232,16 @@ class Moments:
 def times_of(table: Table, role: str, optional: bool = False) -> tuple[Ints, Times, Indices]:
     """Each row's ticks. Also the distinct times, and which of them each row has."""
     codes, written = table.columns[role].distinct()
-    times = read_times(written, table.options.times)
+    with located(f"column {table.headers[role]!r}"):
+        times = read_times(written, table.options)
+    if times.numbers_as:
+        bare = pc.match_substring_regex(written, f"^{NUMBER}$").to_numpy(False)
+        for place in np.flatnonzero(bare & (times.ticks != UNREADABLE))[-1:].tolist():
+            example = f", so {written[place].as_py()} is {format_time(times.ticks[place])}"
+            table.note(
+                f"the numbers under {table.headers[role]!r} are read as {times.numbers_as}"
+                f"{'' if optional else example} (read.times)."
+            )
     ticks = times.ticks.take(codes)
     if not optional:
         table.require(role)
@@ -220,6 +254,14 @@ def times_of(table: Table, role: str, optional: bool = False) -> tuple[Ints, Tim
         unreadable, lambda row: f"{table.cell(role, row)} has no time like 08:30", mend
     )
     return ticks, times, codes
+
+
+def _has_times(table: Table, role: str) -> bool:
+    if role not in table.columns:
+        return False
+    return bool(
+        pc.any(pc.match_substring_regex(table.columns[role].distinct()[1], HAS_TIME)).as_py()
+    )
 
 
 def _count(days: Ints) -> int:

@@ -7,10 +7,14 @@ from pydantic import Field, model_validator
 
 from netsim import InputError, OneOrMore, Options, suggestion
 from netsim.hosting import ClockTime
+from netsim.times import HOUR, MINUTE, SECOND, parse_duration
 
 MAX_ROWS = 100_000_000
 MAX_BYTES = 8_000_000_000
 MAX_DATES = 100_000
+MAX_FILES = 100_000
+TIME_ROLES = ("time", "deadline", "settled", "earliest", "reject_at")
+TIME_UNITS = {"milliseconds": SECOND // 1000, "seconds": SECOND, "minutes": MINUTE, "hours": HOUR}
 NUMBER_ROLES = (
     "amount",
     "balance",
@@ -49,7 +53,10 @@ class ReadOptions(Options):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
-    times: Literal["hhmmss", "seconds"] | None = None
+    times: str | None = None
+    """What a bare number is: `hhmmss`, a count of one of `TIME_UNITS`, or of steps such as 5min."""
+    debtors: Literal["rows", "columns"] = Field(default="rows", repr=False)
+    """In a matrix."""
     dates: Literal["business", "calendar"] | None = None
     timezone: str | None = None
     currency: str | None = None
@@ -63,6 +70,23 @@ class ReadOptions(Options):
     """By header: the rows with one of these values are left out."""
     set_aside: str | None = None
     """A file to write bad rows to, in place of refusing them."""
+
+    @property
+    def time_unit(self) -> int | None:
+        if self.times in (None, "hhmmss"):
+            return None
+        return TIME_UNITS.get(str(self.times)) or parse_duration(str(self.times))
+
+    @model_validator(mode="after")
+    def _has_a_known_unit(self) -> Self:
+        try:
+            _ = self.time_unit
+        except InputError:
+            raise ValueError(
+                f"times: {self.times!r} is none of hhmmss, {', '.join(TIME_UNITS)}, or the length "
+                "of a step, such as 5min."
+            ) from None
+        return self
 
     @model_validator(mode="after")
     def _maps_known_roles(self) -> Self:

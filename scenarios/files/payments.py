@@ -16,12 +16,15 @@ from netsim.times import DAY, HOUR, format_time
 from scenarios.files.cells.names import FORMULA_START
 from scenarios.files.cells.statuses import meaning_of
 from scenarios.files.cells.times import UNREADABLE
+from scenarios.files.formats.cells import LINES_A_FILE
+from scenarios.files.formats.messages import MESSAGES
 from scenarios.files.layout import CURRENCY, DATE, PARTIES, Layout
 from scenarios.files.moments import NO_TIME, Moments
-from scenarios.files.options import ReadOptions
-from scenarios.files.table import Table, TableSource
+from scenarios.files.options import TIME_ROLES, ReadOptions
+from scenarios.files.reading import TableSource
+from scenarios.files.table import Table
 from scenarios.messages import located
-from scenarios.wording import count, listing
+from scenarios.wording import count, figure, listing
 
 PAYMENTS = Layout(
     {
@@ -39,9 +42,8 @@ PAYMENTS = Layout(
         "settlement timestamp, settlement datetime",
         "status": "status, payment status, settlement status, transaction status, outcome",
     },
-    required=[*PARTIES, "amount", "time or date"],
+    required=[*PARTIES, "amount"],
 )
-TIMES = ("deadline", "settled", "earliest", "reject_at")
 PRIORITY_WORDS = {"urgent": "0", "urgt": "0", "high": "1", "normal": "2", "norm": "2"}
 MAX_STATUSES = 1000
 
@@ -67,6 +69,21 @@ class PaymentsFile(Table):
         ):
             self.ignore("settled")
         self.faults.check()
+        if self.moments.are_timeless:
+            self._note_what_netting_saves()
+
+    def _note_what_netting_saves(self) -> None:
+        good = self.faults.good
+        days, values = self.moments.days[good], self.values[good]
+        owes, is_due = (
+            pd.Series(values).groupby([days, end.codes[good]]).sum() for end in self._parties
+        )
+        gross, net = values.sum(), owes.sub(is_due, fill_value=0).clip(lower=0).sum()
+        saved = f", so netting saves {1 - net / gross:.0%}" if gross else ""
+        self.notes.append(
+            "the rows have no times, so they are debts at the opening (read.columns.time). "
+            f"They come to {figure(gross)} in all and {figure(net)} net{saved}."
+        )
 
     def _unwanted(self) -> Iterator[tuple[str, Bools]]:
         yield from super()._unwanted()
@@ -105,6 +122,8 @@ class PaymentsFile(Table):
 
     def _has_times(self) -> bool:
         """A column headed "settled" may as well hold yes and no, or amounts."""
+        if self.moments.are_timeless:
+            return False
         time_role = "time" if "time" in self.columns else "date"
         settled, submitted = (
             [text for text in self.columns[role].distinct()[1][:1000].to_pylist() if text]
@@ -133,7 +152,7 @@ class PaymentsFile(Table):
             opening = clock.open if clock.close > DAY else None
             times = {
                 role: self.moments.other_times(role, opening)
-                for role in TIMES
+                for role in TIME_ROLES[1:]
                 if role in self.columns
             }
         if "earliest" in times:
@@ -230,9 +249,13 @@ class PaymentsFile(Table):
         return table if good.all() else table[good].reset_index(drop=True)
 
     def _ids(self) -> Any:
-        """Without a column of them, a payment goes by its line."""
+        """Without a column of them, a payment goes by its line, after the number of its file."""
         if "id" not in self.columns:
-            return pa.array(self.lines).cast(pa.large_string())
+            lines = pa.array(self.lines % LINES_A_FILE).cast(pa.string())
+            if "files" in self.facts:
+                files = pa.array(self.lines // LINES_A_FILE + 1).cast(pa.string())
+                lines = pc.binary_join_element_wise(files, lines, ":")
+            return lines.cast(pa.large_string())
         ids = self.columns["id"].cells
         if pc.any(pc.starts_with(ids, "'")).as_py():
             return pc.replace_substring_regex(ids, f"^'({FORMULA_START})", r"\1")
@@ -245,6 +268,9 @@ class PaymentsFile(Table):
             rows = np.flatnonzero(self.faults.good & ~self.columns["id"].empty)
             keys = self.columns["id"].distinct()[0][rows] + len(ids) * self.moments.days[rows]
             repeated[rows] = pd.Index(keys).duplicated()
+            if MESSAGES in self.facts["format"]:  # Each leg of a transfer bears the same id.
+                legs = [keys, *(end.codes[rows] for end in self._parties), self.values[rows]]
+                repeated[rows] = pd.MultiIndex.from_arrays(legs).duplicated()
         return repeated
 
 

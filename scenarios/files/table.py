@@ -16,22 +16,15 @@ from netsim.arrays import Bools, Floats, Indices
 from netsim.hosting import MAX_BANKS
 from scenarios.files.cells import names
 from scenarios.files.cells.column import Column
-from scenarios.files.cells.currencies import could_be_one
+from scenarios.files.cells.currencies import code_of, could_be_one
 from scenarios.files.cells.numbers import Numbers, read_numbers
 from scenarios.files.faults import Faults
-from scenarios.files.formats.cells import Cells
-from scenarios.files.formats.delimited import read_delimited
-from scenarios.files.formats.frames import read_frame, read_parquet
-from scenarios.files.formats.text import decode, read_bytes, unpacked
-from scenarios.files.formats.workbook import read_workbook
+from scenarios.files.formats.messages import MESSAGES
 from scenarios.files.layout import FILTER, Layout
 from scenarios.files.options import NUMBER_ROLES, ReadOptions, check_limit
-from scenarios.messages import located
+from scenarios.files.reading import TableSource, read_cells
 from scenarios.wording import count, listing
 
-TableSource = str | Path | pd.DataFrame
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DEBRIS = r"(?i)(#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!)|(sub-?|grand )total)$"
 _MATTERS = (
     r"(?i)stat(us|e)|cancel|reject|revers|sett?l|curr|ccy|prio|urgen|deadline|date|time|limit"
@@ -46,12 +39,19 @@ class Table:
     def __init__(self, source: TableSource, layout: Layout, options: ReadOptions) -> None:
         self.name = "the DataFrame" if isinstance(source, pd.DataFrame) else Path(source).name
         self.options = options
-        cells = _read(source, self.name, layout.with_options(options), options)
+        self._layout = layout
+        cells = read_cells(source, self.name, layout.with_options(options), options)
         self.facts, self.notes = cells.facts, cells.notes
         self.headers = {role: cells.header[place] for role, place in cells.places.items()}
-        self.ignored = [
-            name for at, name in enumerate(cells.header) if name and at not in cells.places.values()
-        ]
+        self.ignored = (
+            [
+                name
+                for at, name in enumerate(cells.header)
+                if name and at not in cells.places.values()
+            ]
+            if cells.facts["format"] != MESSAGES
+            else []
+        )
         self.currencies: Any = None
         """The sign or code beside each amount, if any has one."""
         self.columns = {role: Column(column) for role, column in cells.columns.items()}
@@ -112,6 +112,10 @@ class Table:
         columns |= {"not read": ", ".join(map(repr, self.ignored))} if self.ignored else {}
         columns |= {f"left out, {reason}": f"{rows:,}" for reason, rows in self.left_out.items()}
         return facts | columns | {"rows": f"{self.faults.good.sum():,}"}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def cell(self, role: str, row: int) -> str:
         return repr(self.columns[role].text(row)[:60])
@@ -196,8 +200,10 @@ class Table:
         seen = sorted({mark for _, marks in beside for mark in marks if mark})
         wanted = self.options.currency
         if not wanted and not could_be_one(seen):
+            column = self.headers.get("currency")
             raise InputError(
-                f"it has more than one currency: {', '.join(seen):.200}. Choose one with --set "
+                (f"the column {column!r} looks like currencies, and " if column else "")
+                + f"it has more than one currency: {', '.join(seen):.200}. Choose one with --set "
                 "read.currency=CODE, and the other rows are left out."
             )
         for codes, marks in beside if wanted else ():
@@ -210,7 +216,7 @@ class Table:
                 self.left_out[f"not in {wanted}"] = dropped
                 self.notes.append(f"not in {wanted}: {count(dropped, 'row')} left out.")
         if seen:
-            self.facts["currency"] = wanted or max(seen, key=len)
+            self.facts["currency"] = code_of(wanted or max(seen, key=len))
 
     def finish(self) -> None:
         if unread := [header for header in self.ignored if self._seems_to_matter(header)]:
@@ -220,7 +226,9 @@ class Table:
         self.faults.check(may_set_aside=self.options.set_aside is not None)
 
     def _seems_to_matter(self, header: str) -> bool:
-        return bool(re.search(_MATTERS, header))
+        absent = self._layout.roles.keys() - self.headers.keys()
+        is_misspelt = any(self._layout.nearest(role, [header]) for role in absent)
+        return is_misspelt or bool(re.search(_MATTERS, header))
 
     def _refuse_debris(self, role: str, rows: Bools) -> None:
         self.faults.add(rows, lambda row: f"{self.cell(role, row)} is a spreadsheet's, and no bank")
@@ -277,18 +285,3 @@ class Table:
         for column in self.columns.values() if len(rows) else ():
             says_so[rows] |= column.matches(rows, _TOTAL)
         return np.asarray((is_sum & has_no_bank & (len(values) > 2)) | says_so)
-
-
-def _read(source: TableSource, name: str, layout: Layout, options: ReadOptions) -> Cells:
-    """The file's first bytes tell its format, whatever it is called."""
-    mark = b"" if isinstance(source, pd.DataFrame) else read_bytes(Path(source), first=4)
-    with located(name):
-        if isinstance(source, pd.DataFrame):
-            return read_frame(source, layout)
-        if mark == b"PAR1":
-            return read_parquet(Path(source), layout)
-        if mark in _WORKBOOK_MARKS:
-            return read_workbook(Path(source), layout, options.sheet)
-        return read_delimited(
-            lambda: decode(unpacked(Path(source)), options.encoding), layout, options.decimal
-        )

@@ -24,7 +24,7 @@ MAX_BANK_PERIODS = MAX_BANK_DAYS = 100_000_000
 
 class Builder:
     def __init__(self, spec: ScenarioSpec) -> None:
-        if not spec.flows and not spec.opening.model_fields_set:
+        if not spec.flows and not spec.opening.model_fields_set - {"read"}:
             raise InputError("nothing happens in this scenario. Add [[flows]] with a `kind`.")
         self.inputs = Inputs(spec.read)
         self.assumptions: list[str] = []
@@ -53,18 +53,26 @@ class Builder:
             for number, flow in enumerate(flows)
             if isinstance(flow, FileFlow)
         }
+        owed = []
+        if spec.opening.path is not None:
+            owed.append(self.inputs.open(PaymentsFile, spec.opening.path, spec.opening.read))
         with located("day"):
-            clock = build_clock(spec.day, list(files.values()), self.assumptions)
-        for file in files.values():
+            clock = build_clock(spec.day, [*files.values(), *owed], self.assumptions)
+        for file in [*files.values(), *owed]:
             file.place_in(clock)
         self._replay(files)
 
         funds = Funds(spec.liquidity, self.inputs, list(files.values())) if spec.liquidity else None
         with located("network"):
             banks = funds.banks if funds else []
-            network = build_network(spec.network, flows, banks, self.inputs)
+            network = build_network(
+                spec.network,
+                [*flows, *(agents.Replay(file.rows) for file in owed)],
+                banks,
+                self.inputs,
+            )
         _check_size(len(network), clock.periods, "periods", MAX_BANK_PERIODS)
-        for file in files.values():
+        for file in [*files.values(), *owed]:
             if spec.network:
                 file.check_against(network)
             file.finish()
@@ -72,9 +80,11 @@ class Builder:
             self._replay(files)
 
         with located("costs"):
-            costs = build_costs(spec.costs, self.payments, clock, self.assumptions)
+            costs = build_costs(
+                spec.costs, self.payments or [file.rows for file in owed], clock, self.assumptions
+            )
         with located("opening"):
-            opening = opening_debts(spec.opening, network)
+            opening = opening_debts(spec.opening, owed, network)
         parts: dict[str, Any] = {"money": Money(spec.decimals), "opening_debts": opening}
         if funds and spec.liquidity:
             dates = next((flow.dates for flow in flows if isinstance(flow, agents.Replay)), ())

@@ -19,8 +19,7 @@ SETUP_SHARE = 1000 / 461.816e9
 def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[str]) -> Clock:
     opening = None if spec.open is None else parse_time(spec.open)
     closing = 17 * HOUR
-    if files:
-        spans = [file.span() for file in files]
+    if spans := [file.span() for file in files if not file.moments.are_timeless]:
         opening = min(first for first, _ in spans) if opening is None else opening
         length = parse_duration(spec.period) if spec.period else HOUR
         length = HOUR if HOUR % length == 0 else length
@@ -34,7 +33,8 @@ def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[
     hours = Clock(opening, closing, 1)
     if files and None in (spec.open, spec.close):
         assumptions.append(
-            f"The day runs from {hours}, to take in every payment (day.open, day.close)."
+            f"The day runs from {hours}{', to take in every payment' * bool(spans)} "
+            f"(day.open, day.close)."
         )
 
     if spec.periods is not None:

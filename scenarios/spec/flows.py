@@ -12,6 +12,7 @@ import numpy as np
 import agents
 from netsim import Debts, Flow, InputError, Network, Options, System
 from netsim.hosting import KnowsMeans, Recorded
+from scenarios.files.payments import PaymentsFile
 from scenarios.messages import located
 from scenarios.spec import plugins
 from scenarios.spec.schema import FlowSpec, OpeningSpec
@@ -64,8 +65,17 @@ def _signature(spec: FlowSpec, plugin: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def opening_debts(spec: OpeningSpec, network: Network) -> Debts:
+def opening_debts(spec: OpeningSpec, files: Sequence[PaymentsFile], network: Network) -> Debts:
     listed = [(*network.numbers([debt.sender, debt.receiver]), debt.amount) for debt in spec.debts]
+    for file in files:
+        rows = file.rows
+        if not file.moments.are_timeless or rows["date"].nunique() > 1:
+            raise InputError(
+                f"{file.name} has times or several dates. Give it under [[flows]], with "
+                f'kind = "file".'
+            )
+        ends = (network.numbers(rows[end]) for end in ("sender", "receiver"))
+        listed += zip(*ends, rows["amount"], strict=True)
     if spec.matrix is not None:
         if {len(spec.matrix), *map(len, spec.matrix)} != {len(network)}:
             raise InputError(f"`matrix` needs a row and a column for each of {len(network)} banks.")

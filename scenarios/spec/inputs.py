@@ -13,7 +13,8 @@ from scenarios.files.cells.currencies import could_be_one
 from scenarios.files.options import ReadOptions
 from scenarios.files.output import write_whole
 from scenarios.files.payments import PaymentsFile
-from scenarios.files.table import Table, TableSource
+from scenarios.files.reading import TableSource
+from scenarios.files.table import Table
 from scenarios.messages import located
 from scenarios.wording import count
 
@@ -39,7 +40,13 @@ class Inputs:
         with located("read"):
             options = ReadOptions.model_validate({**shared, **own})
         with stage(f"Reading {Path(source).name if isinstance(source, str) else 'the table'}"):
-            self.tables.append(table := kind(source, options))
+            try:
+                self.tables.append(table := kind(source, options))
+            except MemoryError:
+                name = source if isinstance(source, str) else "the DataFrame"
+                raise InputError(
+                    f"there is not enough memory to read {name}. Split it up, such as by week."
+                ) from None
         return table
 
     @property

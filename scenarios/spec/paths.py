@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from netsim.hosting import is_the_users
+from scenarios.files.formats.stored import paths_at
 from scenarios.spec import plugins
 from scenarios.spec.overrides import plain
 
@@ -31,7 +32,10 @@ def input_files(definition: Mapping[str, Any]) -> list[str]:
     found = set()
 
     def note(key: str, given: str) -> str:
-        found.add(plugins.plugin_file(given) if key in PLUGIN_KEYS else given)
+        if key in PLUGIN_KEYS:
+            found.add(plugins.plugin_file(given))
+        else:
+            found.update(map(str, paths_at(Path(given))))
         return given
 
     _visit(plain(definition), (*PATH_KEYS, *PLUGIN_KEYS), note)

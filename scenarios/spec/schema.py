@@ -102,6 +102,9 @@ class Debt(Options):
 class OpeningSpec(Options):
     matrix: list[list[NonNegativeFloat]] | None = None
     debts: tuple[Debt, ...] = ()
+    path: Any = None
+    """A list of debts with no times, or a matrix."""
+    read: Read
 
 
 ByBank = NonNegativeFloat | dict[str, NonNegativeFloat] | None
@@ -144,7 +147,7 @@ class ScenarioSpec(Options):
     costs: dict[str, Any] = Field(default_factory=dict)
     """Checked as `netsim.Costs`, once a payments file has had its defaults."""
     network: NetworkSpec | None = None
-    opening: OpeningSpec = OpeningSpec()
+    opening: OpeningSpec = OpeningSpec(read={})
     liquidity: LiquiditySpec | None = None
     settlement: dict[str, Any] | None = None
     """Checked as `netsim.Settlement`, once a user's netting rule has been found."""

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from netsim import InputError, suggestion
+from scenarios.files.formats.stored import is_pattern
 from scenarios.files.formats.text import decode, read_bytes
 
 BUILT_IN = Path(__file__).parents[1] / "builtin"
@@ -49,7 +50,7 @@ def open_source(given: str | Path | Mapping[str, Any] | pd.DataFrame) -> Source:
             f"a scenario is a name, a path, a dict or a DataFrame, not a {type(given).__name__}."
         )
     path = Path(given).expanduser()
-    if not path.suffix and not path.exists():
+    if not path.suffix and not path.exists() and not is_pattern(path):
         hint = suggestion(str(given), _built_in_names())
         raise InputError(f"{str(given)!r} is neither a built-in scenario nor a file. {hint}")
     if path.suffix.lower() not in (".toml", ".json"):

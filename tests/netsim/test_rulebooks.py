@@ -215,6 +215,6 @@ def test_long_queues_under_binding_limits_fare_as_in_the_plain_rulebook(name):
     ]
     rules = RULES[name] | {"netting": "none"}
     result = compare_with_the_plain_rulebook(
-        rules, payments, dict.fromkeys("ABC", 60), (0, 0, 9), (4, inf), False
+        rules, payments, dict.fromkeys("ABC", 60), (0, 0, 9), (1, inf), False
     )
     assert result.measures["max_queue_length"] > 12

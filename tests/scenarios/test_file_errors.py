@@ -212,7 +212,7 @@ def test_a_file_that_cannot_be_read_says_why(write, content, cause):
 def test_files_past_a_limit_are_refused_before_they_are_held(write, monkeypatch):
     with gzip.open("bomb.csv.gz", "wb", 9) as file:
         for _ in range(30):
-            file.write(bytes(10_000_000))
+            file.write(b"0" * 10_000_000)
     with zipfile.ZipFile("far.xlsx", "w") as archive:
         archive.writestr("xl/worksheets/sheet1.xml", '<row r="1048576"><c r="XFD1048576"/></row>')
     monkeypatch.setattr(delimited, "MAX_ROWS", 2)

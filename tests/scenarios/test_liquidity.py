@@ -121,8 +121,8 @@ from netsim import compiled
 from netsim.settlement.bounds import liquidity_bounds
 from netsim.settlement.obligations import Obligations
 compiled.expect(1e9)
-one = Obligations(0, np.array([0]), np.array([1]), np.array([5]), 0, 0, 0, 0, 0,
-0)._replace(time=[0]) print(liquidity_bounds(one, 2)[0])
+one = Obligations([0], np.array([0]), np.array([1]), np.array([5]), 0, 0, 0, 0, 0, 0)
+print(liquidity_bounds(one, 2)[0])
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[5 0]"

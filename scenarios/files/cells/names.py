@@ -13,6 +13,7 @@ PADDING = " \t\n\x00\xa0\u2007\u202f\u200b\u3000\ufeff"
 
 def clean(name: str) -> str:
     name = re.sub(r'^="(.*)"$', r"\1", unicodedata.normalize("NFC", name))
+    name = re.sub("[\xa0\u2007\u202f]", " ", name)  # No-break spaces.
     return re.sub(f"^'(?={FORMULA_START})", "", name)
 
 

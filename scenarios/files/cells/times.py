@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from netsim import InputError
 from netsim.arrays import Ints
 from netsim.times import DAY, HOUR, MINUTE, SECOND
+from scenarios.files.options import ReadOptions
 
 UNREADABLE = NO_OFFSET = np.iinfo(np.int64).min
 
@@ -26,6 +27,9 @@ _CLOCK = re.compile(
 _DIGITS = re.compile(
     rf"(?:(?P<date>\d{{8}}|\S+?(?=[T ]))[T ]?)?(?P<digits>\d{{6}}(?:[.,]\d+)?){_ZONE}"
 )
+NUMBER = r"\d{1,19}([.,]\d+)?"
+LONG_AGO = 3650 * DAY
+"""A count of time that is larger runs from 1970."""
 _DAYS = re.compile(r"(?P<whole>0|[2-7]\d{4})?(?:[.,](?P<fraction>\d+))?")
 
 
@@ -35,10 +39,12 @@ class Times(NamedTuple):
     """From UTC."""
     dates: Any
     """The text of each timestamp's date, or ""."""
+    numbers_as: str = ""
+    """How bare numbers were read, if there are any."""
 
 
-def read_times(text: Any, numbers_are: str | None) -> Times:
-    """From an Arrow array of distinct values. A bare number is "hhmmss" or "seconds"."""
+def read_times(text: Any, options: ReadOptions) -> Times:
+    """From an Arrow array of distinct values."""
     ticks, offsets = np.full((2, len(text)), UNREADABLE)
     stamped = pc.match_substring_regex(text, rf"^\d{{4}}-\d\d-\d\d[T ]{_ISO_CLOCK}")
     clock = pc.if_else(stamped, pc.utf8_slice_codeunits(text, 11), text)
@@ -60,21 +66,19 @@ def read_times(text: Any, numbers_are: str | None) -> Times:
     width = (
         0 if in_days or max(whole_numbers, default=0) < 3 else 6 if max(whole_numbers) > 4 else 4
     )
-    found = [
-        _read_seconds(cell) if numbers_are == "seconds" else _read(cell, width) for cell in rest
-    ]
-    if (
-        numbers_are is None
-        and all(
-            re.fullmatch(r"[1-7]\d{4}|8[0-5]\d{3}|\d{10}(\.\d+)?", cell) for cell in rest if cell
-        )
-        and any(rest)
-        and not usual.any()
-    ):
-        raise InputError(
-            f"the time {max(rest)!r} could be a count of seconds, or hours, minutes and seconds. "
-            "Say which with --set read.times=seconds or hhmmss."
-        )
+    numbers = [cell for cell in rest if re.fullmatch(NUMBER, cell)]
+    unit, how = options.time_unit, f"counts of {options.times}"
+    if not options.times and numbers and all(re.fullmatch(r"1\d{12}", cell) for cell in numbers):
+        unit, how = SECOND // 1000, "milliseconds since 1970, in UTC"
+    if unit:
+        counted = _read_counts(numbers, unit)
+        found = [counted.get(cell) or _read(cell, 0) for cell in rest]
+    else:
+        found = [_read(cell, width) for cell in rest]
+        how = {4: "hours and minutes", 6: "hours, minutes and seconds"}.get(width, "")
+        how = how or ("days, as in a spreadsheet" if in_days else "digits of the clock")
+        if not options.times and 2 * len(numbers) > len(text) - ("" in rest):
+            _refuse_a_doubtful_guess(numbers, width)
     ticks[~usual], offsets[~usual] = (
         [time for time, _, _ in found],
         [offset for _, offset, _ in found],
@@ -83,17 +87,38 @@ def read_times(text: Any, numbers_are: str | None) -> Times:
         ticks,
         offsets,
         pc.replace_with_mask(dates, ~usual, pa.array([d for *_, d in found], dates.type)),
+        how if numbers else "",
     )
 
 
-def _read_seconds(cell: str) -> tuple[int, int, str]:
-    """Since midnight, or if there are many, since 1970 in UTC."""
-    if not re.fullmatch(r"\d{1,10}([.,]\d+)?", cell):
-        return _read(cell, 0)
-    ticks = round(Decimal(cell.replace(",", ".")) * SECOND)
-    if ticks < 2 * DAY:
-        return ticks, NO_OFFSET, ""
-    return ticks % DAY, 0, str(np.datetime64(ticks // DAY, "D"))
+def _refuse_a_doubtful_guess(numbers: list[str], width: int) -> None:
+    if all(re.fullmatch(r"[1-7]\d{4}|8[0-5]\d{3}|\d{10}(\.\d+)?", cell) for cell in numbers):
+        raise InputError(
+            f"the time {max(numbers)!r} could be a count of seconds, or hours, minutes and "
+            "seconds. Say which with --set read.times=seconds or hhmmss."
+        )
+    if misfit := next((cell for cell in numbers if _read(cell, width)[0] == UNREADABLE), None):
+        raise InputError(
+            f"the time {misfit!r} is a bare number. Say what it counts with --set "
+            f"read.times=hours, "
+            "minutes, seconds, milliseconds or the length of a step, such as 5min; or hhmmss."
+        )
+
+
+def _read_counts(numbers: list[str], unit: int) -> dict[str, tuple[int, int, str]]:
+    """Since midnight of the first day, or if they are very large, since 1970 in UTC."""
+    counts = {cell: round(Decimal(cell.replace(",", ".")) * unit) for cell in numbers}
+    first, last = min(counts.values(), default=0), max(counts.values(), default=0)
+    if last > 30 * LONG_AGO or (unit == SECOND and 100 * DAY < first < LONG_AGO):
+        raise InputError(
+            f"by read.times, the time {max(counts, key=counts.__getitem__)!r} would be on day "
+            f"{last // DAY + 1:,}. Is it in a smaller unit, such as milliseconds?"
+        )
+    if last < 2 * DAY and last - first <= DAY:
+        return {cell: (ticks, NO_OFFSET, "") for cell, ticks in counts.items()}
+    if last < LONG_AGO:
+        return {cell: (t % DAY, NO_OFFSET, str(t // DAY + 1)) for cell, t in counts.items()}
+    return {cell: (t % DAY, 0, str(np.datetime64(t // DAY, "D"))) for cell, t in counts.items()}
 
 
 def _read(cell: str, width: int) -> tuple[int, int, str]:

@@ -1,10 +1,13 @@
 """What every format is read into."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from netsim.arrays import Bools, Indices
+
+LINES_A_FILE = 10**9
 
 
 @dataclass
@@ -24,3 +27,17 @@ class Cells:
     overlong: Sequence[int] = ()
     """The numbers of the rows with more cells than the header."""
     notes: list[str] = field(default_factory=list)
+    unit: str = "row"
+    """What `lines` count."""
+    top: Sequence[list[str]] = ()
+    """The first rows, where `whole_rows` would be slow to give them."""
+    skipped: Counter[str] = field(default_factory=Counter)
+    """Messages that are no payments, by type."""
+    files: Sequence[tuple[str, str]] = ()
+    """The name and unit of each file, if several were joined. `lines` then tell the file too."""
+
+    def where(self, line: int) -> str:
+        if not self.files:
+            return f"{self.unit} {line}"
+        name, unit = self.files[line // LINES_A_FILE]
+        return f"{name}, {unit} {line % LINES_A_FILE}"

@@ -41,6 +41,11 @@ def read_delimited(load: Callable[[], Text], layout: Layout, decimal: str | None
         for delimiter in (stated[1].decode() if stated else DELIMITERS)
     ]
     number, delimiter, header = max(candidates, key=lambda c: (layout.score(c[2]), len(c[2]) > 1))
+    sample = [_split(line, delimiter) for line in top[number + 1 :] if line.strip()]
+    notes = [f"its text is in the code page {encoding} (read.encoding)."] if guessed else []
+    if _has_row_names(header, sample, layout, is_quoted=top[number].startswith(b'"')):
+        header = ["", *header]
+        notes.append("each row starts with a name that has no header, as R writes it.")
     places = layout.places(header)
     start, first_line = sum(len(line) + 1 for line in top[: number + 1]), number + 2
     body = memoryview(text)[start:]
@@ -70,15 +75,32 @@ def read_delimited(load: Callable[[], Text], layout: Layout, decimal: str | None
         "delimiter": delimiter,
         "header": f"line {number + 1}",
     }
-    notes = [f"its text is in the code page {encoding} (read.encoding)."] if guessed else []
-    return Cells(facts, header, places, columns, lines, whole_rows, overlong=overlong, notes=notes)
+    return Cells(
+        facts, header, places, columns, lines, whole_rows, {}, overlong, notes, "line", sample
+    )
+
+
+def _has_row_names(
+    header: Sequence[str], rows: Sequence[list[str]], layout: Layout, is_quoted: bool
+) -> bool:
+    """Every row has one cell more than the header, and starts with a bank's name or a count."""
+    if not rows or any(len(row) != len(header) + 1 or not row[-1] for row in rows):
+        return False
+    names = [row[0] for row in rows]
+    if set(names) <= set(header):
+        return True
+    counts = [int(name) for name in names if re.fullmatch(r"[0-9]{1,9}", name)]
+    # Without quotes, a count may be the first column's own, before an amount with a comma.
+    is_apart = is_quoted or not layout.score(header[:1]) or counts == list(range(1, len(rows) + 1))
+    has_split_amounts = all(_SPLIT_AMOUNT.search(",".join(row)) for row in rows)
+    return len(set(counts)) == len(rows) and is_apart and (is_quoted or not has_split_amounts)
 
 
 def _split(line: bytes, delimiter: str) -> list[str]:
     cells = csv.reader(
         [line[:100_000].decode(errors="replace")], delimiter=delimiter, skipinitialspace=True
     )
-    return [cell.strip() for cell in next(cells)]
+    return [cell.strip() for cell in next(cells, [])]
 
 
 def _read_regular(

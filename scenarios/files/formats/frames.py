@@ -1,7 +1,6 @@
 """Parquet files and pandas DataFrames, whose columns have types."""
 
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,8 @@ from scenarios.files.options import MAX_BYTES, MAX_ROWS, check_limit
 def read_frame(frame: pd.DataFrame, layout: Layout, kind: str = "DataFrame") -> Cells:
     """Its rows are numbered from 1. A named index counts as columns."""
     check_limit(len(frame), MAX_ROWS, "rows")
+    if len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns):  # A matrix.
+        frame = frame.rename_axis(" ")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     header = [str(name) for name in frame.columns]
@@ -34,11 +35,11 @@ def read_frame(frame: pd.DataFrame, layout: Layout, kind: str = "DataFrame") -> 
     return cells
 
 
-def read_parquet(path: Path, layout: Layout) -> Cells:
+def read_parquet(data: IO[bytes], layout: Layout) -> Cells:
     import pyarrow.parquet
 
     try:
-        with pyarrow.parquet.ParquetFile(path) as file:
+        with pyarrow.parquet.ParquetFile(data) as file:
             groups = map(file.metadata.row_group, range(file.num_row_groups))
             check_limit(file.metadata.num_rows, MAX_ROWS, "rows")
             check_limit(

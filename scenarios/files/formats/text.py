@@ -1,9 +1,7 @@
 """From a path to UTF-8 text, however the file was saved."""
 
 import codecs
-import gzip
 import re
-import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,11 +9,16 @@ import numpy as np
 import pyarrow as pa
 
 from netsim import InputError
-from scenarios.files.options import MAX_BYTES, MAX_ROWS, check_limit
+from scenarios.files.options import MAX_BYTES, check_limit
 
 GZIP_MARK = b"\x1f\x8b"
 # Tables pack to a tenth or so. What packs far better, and is large, is refused unread.
 MAX_PACKING, SMALL_BYTES = 500, 250_000_000
+NO_TABLE = (
+    "it is no table, and holds no payment messages. netsim reads delimited text (CSV), Excel and "
+    "OpenDocument workbooks, Parquet, ISO 20022 pacs.008, pacs.009 and pacs.004, and SWIFT MT103 "
+    "and MT202, also gzipped or zipped. Export it as one of those."
+)
 CODE_PAGES = (
     "cp1252",
     "cp1250",
@@ -59,22 +62,6 @@ def read_bytes(path: Path, limit: int = MAX_BYTES, first: int = -1) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}. Check the path.") from None
 
 
-def unpacked(path: Path) -> bytes:
-    """A file's bytes, gzipped or not. A large one is measured before it is held."""
-    packed, size = read_bytes(path, first=2) == GZIP_MARK, path.stat().st_size
-    try:
-        with gzip.open(path) if packed else path.open("rb") as file:
-            total = lines = 0
-            while (packed or size > SMALL_BYTES) and (block := file.read(1 << 22)):
-                total, lines = total + len(block), lines + count_lines(block)
-                check_unpacked(total, size)
-                check_limit(lines, MAX_ROWS, "rows")
-            file.seek(0)
-            return file.read(total if packed else size)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"it is damaged or cut short ({error}). Export it again.") from None
-
-
 def count_lines(data: bytes) -> int:
     """Several times faster than `bytes.count`."""
     codes, step = np.frombuffer(data, np.uint8), 1 << 18
@@ -87,17 +74,31 @@ def check_unpacked(unpacked: int, packed: int, limit: int = MAX_BYTES) -> None:
     check_limit(unpacked, min(limit, max(SMALL_BYTES, MAX_PACKING * packed)), "bytes when unpacked")
 
 
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the first bytes show it."""
+    if marked := next((name for mark, name in _MARKS[:-1] if data.startswith(mark)), None):
+        return marked
+    nuls = [data[start:200:2].count(0) for start in (0, 1)]
+    if max(nuls) > len(data[:200]) // 4:
+        return "utf-16-be" if nuls[0] > nuls[1] else "utf-16-le"
+    return None
+
+
+def is_binary(start: str) -> bool:
+    """Text has few control characters, though it may be padded with zeros at its end."""
+    start = start.rstrip("\0\x1a") or start
+    return 20 * len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start)) > len(start)
+
+
 def decode(data: bytes, encoding: str | None = None) -> Text:
     """A byte-order mark decides, then `encoding`, and then what the bytes look like."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     guessed = False
     if encoding is None:
-        nuls = [data[start:200:2].count(0) for start in (0, 1)]
-        if max(nuls) > len(data[:200]) // 4:
-            encoding = "utf-16-be" if nuls[0] > nuls[1] else "utf-16-le"
-        else:
-            guessed = not _is_utf8(data)
-            encoding = _code_page(data) if guessed else "utf-8"
+        encoding = wide_encoding(data)
+    if encoding is None:
+        guessed = not _is_utf8(data)
+        encoding = _code_page(data) if guessed else "utf-8"
     try:
         if encoding != "utf-8" or not _is_utf8(data):
             data = data.decode(encoding).encode()

@@ -1,10 +1,10 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+import io
 import re
 import zipfile
 import zlib
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,20 @@ from scenarios.files.formats.cells import Cells
 from scenarios.files.formats.text import check_unpacked
 from scenarios.files.formats.values import cell_text, mixed_column
 from scenarios.files.layout import MOST_TITLE_ROWS, Layout
-from scenarios.files.options import check_limit
+from scenarios.files.options import TIME_ROLES, check_limit
 
 MAX_UNPACKED_BYTES = 2_000_000_000
+DAYS_FROM_1900_TO_1904 = 1462
 MAX_CELLS = 100_000_000
 
 
-def read_workbook(path: Path, layout: Layout, sheet: str | None) -> Cells:
+def read_workbook(data: bytes, layout: Layout, sheet: str | None) -> Cells:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        _check_size(path)
-        with path.open("rb") as file:  # So that the content, and not the name, tells the format.
-            book = CalamineWorkbook.from_filelike(file)
+        _check_size(data)
+        shift = DAYS_FROM_1900_TO_1904 * _counts_from_1904(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if sheet is not None and sheet not in book.sheet_names:
             raise InputError(f"it has no sheet {sheet!r}. {suggestion(sheet, book.sheet_names)}")
         sheets = {
@@ -58,7 +59,9 @@ def read_workbook(path: Path, layout: Layout, sheet: str | None) -> Cells:
     facts = {"format": "workbook", "sheet": name, "header": f"row {number + 1}"}
     cells = Cells(facts, header, places, {}, np.arange(len(rows)) + number + 2, whole_rows)
     for role, place in places.items():
-        column = [row[place] for row in rows]
+        column: list[Any] = [row[place] for row in rows]
+        if shift and (role == "date" or (role in TIME_ROLES and _are_stamps(column))):
+            column = [cell + shift if _is_serial_date(cell) else cell for cell in column]
         if any(isinstance(cell, datetime.datetime) for cell in column):  # Midnight comes as a date.
             column = [f"{cell} 00:00" if type(cell) is datetime.date else cell for cell in column]
         cells.columns[role], cells.typed[role] = mixed_column(column)
@@ -70,15 +73,30 @@ def _header(top: list[list[Any]], layout: Layout) -> tuple[int, list[str]]:
     return max(enumerate(rows), key=lambda row: layout.score(row[1]), default=(0, []))
 
 
-def _check_size(path: Path) -> None:
+def _is_serial_date(cell: Any) -> bool:
+    return isinstance(cell, int | float) and 20_000 <= cell < 78_000
+
+
+def _are_stamps(column: list[Any]) -> bool:
+    """Whole numbers in a column of times are more likely seconds, or 80005 for 08:00:05."""
+    return any(_is_serial_date(cell) and cell % 1 for cell in column)
+
+
+def _counts_from_1904(data: bytes) -> bool:
+    if not zipfile.is_zipfile(io.BytesIO(data)):  # In an old .xls, the record DATEMODE says so.
+        return b"\x22\x00\x02\x00\x01\x00" in data[:8192]
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+    return bool(re.search(rb"date1904=.(1|true)", book))
+
+
+def _check_size(data: bytes) -> None:
     """A sheet is held as a full rectangle, so one stray cell far out can take all memory."""
-    if not zipfile.is_zipfile(path):
+    if not zipfile.is_zipfile(io.BytesIO(data)):
         return
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
-        check_unpacked(
-            sum(part.file_size for part in parts), path.stat().st_size, MAX_UNPACKED_BYTES
-        )
+        check_unpacked(sum(part.file_size for part in parts), len(data), MAX_UNPACKED_BYTES)
         for part in (part for part in parts if "worksheets/" in part.filename):
             columns, rows, tail = 26, 0, b""
             with archive.open(part) as sheet:

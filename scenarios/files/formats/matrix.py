@@ -1,0 +1,64 @@
+"""A square matrix with banks on both edges, as a list of debts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scenarios.files.cells.names import PADDING
+from scenarios.files.formats.cells import Cells
+from scenarios.files.layout import Layout
+
+_NO_DEBT = r"(?i)^\s*(0*[.,]?0*|-|–|x|na|n/a|nan)\s*$"  # noqa: RUF001
+
+
+class EveryColumn(Layout):
+    """The header is the first row with several cells, and each column goes by its place."""
+
+    def score(self, cells: Sequence[str]) -> int:
+        return sum(map(bool, cells)) > 1
+
+    def fits(self, header: Sequence[str]) -> bool:
+        return bool(self.score(header))
+
+    def places(self, header: Sequence[str]) -> dict[str, int]:
+        return {str(place): place for place in range(len(header))}
+
+
+def as_debts(cells: Cells, debtors: str) -> Cells | None:
+    """From cells that were read with `EveryColumn`. None if they are no such matrix."""
+    if len(cells.header) < 3 or len(cells.lines) > len(cells.header) + 50:
+        return None
+    text = [column.cast(pa.large_string()) for column in cells.columns.values()]
+    across = _banks(["", *cells.header[1:]])
+    down = _banks(text[0].to_pylist())
+    if len(down) < 2 or sorted(across.values()) != sorted(down.values()):
+        return None
+    rows, columns = np.tile(list(down), len(across)), np.repeat(list(across), len(down))
+    amounts = pa.concat_arrays([text[place].take(list(down)).combine_chunks() for place in across])
+    owes = np.flatnonzero(~pc.match_substring_regex(amounts, _NO_DEBT).to_numpy(False))
+    owes = owes[np.argsort(rows[owes], kind="stable")]
+    ends = [[down[row] for row in rows[owes]], [across[column] for column in columns[owes]]]
+    senders, receivers = ends if debtors == "rows" else ends[::-1]
+    found = {"sender": senders, "receiver": receivers, "amount": amounts.take(owes).to_pylist()}
+    untyped = np.zeros(len(cells.lines), bool)
+    typed = np.concatenate([cells.typed.get(str(at), untyped)[list(down)] for at in across])
+    how = "row owes the bank of the column" if debtors == "rows" else "column owes that of the row"
+    return replace(
+        cells,
+        header=list(found),
+        places={role: place for place, role in enumerate(found)},
+        columns={role: pa.chunked_array([each], pa.string()) for role, each in found.items()},
+        lines=cells.lines[rows[owes]],
+        typed={"amount": typed[owes]},
+        notes=[*cells.notes, f"the table is a matrix. The bank of each {how} (read.debtors)."],
+    )
+
+
+def _banks(edge: Sequence[str]) -> dict[int, str]:
+    """By place. A margin of totals is no bank."""
+    names = {place: name.strip(PADDING) for place, name in enumerate(edge)}
+    return {at: name for at, name in names.items() if not re.fullmatch("(?i)|totals?|sum", name)}
