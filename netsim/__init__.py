@@ -8,6 +8,7 @@ from netsim.engine.forecast import Forecast
 from netsim.engine.holding import Outbox
 from netsim.engine.known_day import KnownDay, Reference
 from netsim.engine.simulate import simulate
+from netsim.engine.stepping import SteppedDay
 from netsim.engine.timings import Timings
 from netsim.errors import InputError, NetsimWarning, PluginError, suggestion
 from netsim.measures.collectors import Collector
@@ -57,6 +58,7 @@ __all__ = [
     "Reference",
     "Settlement",
     "State",
+    "SteppedDay",
     "Stream",
     "System",
     "Timings",

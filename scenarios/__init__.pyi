@@ -4,6 +4,8 @@ from .spec.scenario import read_payments as read_payments
 from .spec.sources import built_in as built_in
 from .studies.checker.plugin_check import PluginCheck as PluginCheck
 from .studies.checker.plugin_check import check_plugin as check_plugin
+from .studies.choosing.equilibrium import equilibrium as equilibrium
+from .studies.choosing.result import Equilibrium as Equilibrium
 from .studies.comparing.comparison import compare as compare
 from .studies.comparing.comparison import run as run
 from .studies.comparing.result import Result as Result

@@ -13,4 +13,4 @@ def test_an_example_answers_its_question_in_figures(script, capsys):
     printed = capsys.readouterr().out
     assert any(char.isdigit() for char in printed)
     assert "nan" not in printed.lower()
-    assert script.name in (ROOT / "docs/stress.md").read_text("utf-8")
+    assert any(script.name in page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md"))

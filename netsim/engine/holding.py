@@ -1,7 +1,8 @@
 """Banks that choose when to submit their payments."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import simpy
 from netsim.arrays import Bools, Floats, Indices, Ints, as_mask, sum_by
 from netsim.engine.day import Day
 from netsim.errors import plugin_error
-from netsim.settlement.obligations import Obligations
+from netsim.model.streams import Stream
+from netsim.settlement.obligations import NO_DEADLINE, Obligations
 from netsim.shocks.submission import Submission
 from netsim.times import MINUTE, format_time
 
@@ -40,12 +42,18 @@ class Outbox:
     received: float
     minutes_silent: Floats
     """By bank: since it last submitted a payment to anyone, or since the opening."""
+    deadlines: Floats = field(default_factory=lambda: np.empty(0))
+    """By payment: the minutes from now until it is late. Infinite where it has no deadline."""
+    rng: np.random.Generator = field(default_factory=np.random.default_rng)
+    """The bank's own, which depends on the seed and the day alone."""
 
 
 class Holding:
     """Shows each bank its outbox at the start of each period, and submits what it picks."""
 
-    def __init__(self, day: Day, submission: Submission) -> None:
+    def __init__(self, day: Day, submission: Submission, days: Stream) -> None:
+        stream = days.child("behaviours")
+        self._rng_of = cache(lambda bank: stream.child(bank).generator(day.number))
         self._day, self._submission, self._system = day, submission, day.system
         self._held = self._on_the_way = Obligations.empty()
         banks = len(day.system.network)
@@ -114,6 +122,10 @@ class Holding:
                 received=(self._due[number] - self._returned[1][number] - ledger.due[number])
                 / scale,
                 minutes_silent=silent,
+                deadlines=np.where(
+                    own.deadline == NO_DEADLINE, np.inf, (own.deadline - now) / MINUTE
+                ),
+                rng=self._rng_of(bank),
             )
             try:
                 goes[rows] = as_mask(system.behaviours[bank](outbox), len(rows))

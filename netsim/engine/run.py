@@ -77,7 +77,7 @@ def _until_the_close(
     if not (rehearsal and rehearsal.stands_in_for_the_agents(day)):
         start_agents(day, Stream.judged(seed))
     if day.inbox.submission and day.system.behaviours:
-        day.env.process(Holding(day, day.inbox.submission).run())
+        day.env.process(Holding(day, day.inbox.submission, Stream.judged(seed)).run())
     # `env.run` would go on to wake the agents whose sleep ends at the close itself.
     while clearer.is_alive:
         day.env.step()

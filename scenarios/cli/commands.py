@@ -112,6 +112,25 @@ def solve(
 
 @app.command()
 @sharing(*STUDY)
+def equilibrium(
+    scenario: ScenarioName,
+    policy: Annotated[
+        list[str] | None,
+        Option(
+            "--policy",
+            "--policies",
+            metavar="P,Q",
+            help="One policy, or two to compare. By default, plain-rtgs.",
+        ),
+    ] = None,
+    **options: Any,
+) -> Any:
+    """Find what funds and timing the banks would choose for themselves."""
+    return scenarios.equilibrium(scenario, listed(policy), **options)
+
+
+@app.command()
+@sharing(*STUDY)
 def sweep(
     scenario: ScenarioName,
     vary: Annotated[

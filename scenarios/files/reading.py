@@ -79,9 +79,10 @@ def _understood(read: Callable[[Layout], Cells], layout: Layout, options: ReadOp
 
 def _as_matrix(read: Callable[[Layout], Cells], options: ReadOptions) -> Cells | None:
     try:
-        return as_debts(read(EveryColumn({}, ())), options.debtors)
+        cells = read(EveryColumn({}, ()))
     except InputError:
         return None
+    return as_debts(cells, options.debtors)
 
 
 def _read(file: Stored, options: ReadOptions, layout: Layout) -> Cells:

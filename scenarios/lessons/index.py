@@ -15,13 +15,14 @@ def _(mo):
     mo.md("""
     # Clearing interbank payments
 
-    Five short lessons. Each has a question, something to move, a picture and an exercise.
+    Six short lessons. Each has a question, something to move, a picture and an exercise.
 
     1. [Netting](netting/): how little money can settle 1,300 of debt?
     2. [Waiting against clearing](waiting/): how often should a clearer act?
     3. [You are the clearer](clearer/): can you match the optimal policy?
     4. [Gridlock](gridlock/): why does nobody get paid, when everybody could be?
     5. [An outage spreads](outage/): whom does one silent bank hurt?
+    6. [You are a bank](funding/): how much money should you hold?
     """)
     return
 

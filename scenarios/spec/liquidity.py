@@ -66,7 +66,14 @@ class Funds:
     ) -> Liquidity:
         spec, self._network, self._clock = self._spec, network, clock
         if not spec.given("accounts", "level", "balance", "credit_limit", "collateral"):
-            raise InputError("say what funds the banks have: `accounts`, `level` or `balance`.")
+            if not spec.funding_price:
+                raise InputError(
+                    "say what funds the banks have: `accounts`, `level` or `balance`, or a "
+                    "`funding_price` at which they choose."
+                )
+            self.notes.append(
+                "A bank that does not choose its balance opens with 0 (liquidity.balance)."
+            )
         if spec.cushion and spec.level is None:
             raise InputError("`cushion` goes with `level`.")
         self.accounts, self._limits = (self._dated(t, dates) for t in (self.accounts, self._limits))

@@ -12,7 +12,7 @@ from scenarios.spec import plugins
 from scenarios.spec.overrides import plain
 
 PATH_KEYS = ("path", "accounts", "bilateral_limits")
-PLUGIN_KEYS = ("kind", "netting", "policies", "collectors")
+PLUGIN_KEYS = ("kind", "netting", "policies", "collectors", "behaviours")
 
 
 def anchored(keys: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -133,6 +133,14 @@ class LiquiditySpec(Options):
     unsettled_price: NonNegativeFloat = 0
 
 
+Balances = Annotated[list[NonNegativeFloat], Field(min_length=1)]
+
+
+class ChoiceSpec(Options):
+    balances: Balances | dict[str, Balances] | None = None
+    behaviours: OneOrMore[Any] | None = None
+
+
 class ScenarioSpec(Options):
     format: int = SCENARIO_FORMAT
     name: str | None = None
@@ -153,6 +161,7 @@ class ScenarioSpec(Options):
     """Checked as `netsim.Settlement`, once a user's netting rule has been found."""
     shocks: OneOrMore[dict[str, Any]] = Field(default_factory=list)
     behaviours: OneOrMore[BehaviourSpec] = Field(default_factory=list)
+    choice: ChoiceSpec | None = None
     flows: list[FlowSpec] = Field(default_factory=list)
 
     @model_validator(mode="before")

@@ -99,7 +99,7 @@ def test_counts_run_over_days_and_hold_for_deadlines(save):
     "text",
     [
         DEBTS,
-        ",A,B,C\nA,0,8,0\nB,0,0,3\nC,3,0,0\n",
+        ",a,b,c\nA,0,8,0\nB,0,0,3\nC,3,0,0\n",
         "Exposures\nbank;A;B;C;Total\nC;3;;-;3\nA;-;8;;8\nB;;-;3;3\nTotal;3;8;3;14\n",
         '"A","B","C"\n"A",NA,8,0\n"B",0,NA,3\n"C",3,0,NA\n',
     ],
@@ -110,6 +110,11 @@ def test_rows_without_times_are_opening_debts(save, text):
     for source in (path, {"opening": {"path": str(path)}}):
         found = scenarios.run(source, "end-of-day")
         assert (found.summary["max_debt"].item(), found.summary["liquidity_used"].item()) == (14, 5)
+
+
+def test_a_matrix_whose_edges_differ_says_so(save):
+    with pytest.raises(InputError, match="'C' is on one edge only"):
+        scenarios.load(save(",A,B,D\nA,0,8,0\nB,0,0,3\nC,3,0,0\n"))
 
 
 def test_a_matrix_as_a_frame_and_the_other_way_round():

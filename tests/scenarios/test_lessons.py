@@ -54,6 +54,15 @@ def test_the_outage_gives_its_exercises_answers():
     assert wary["measures"]["delay_minutes"] > long["measures"]["delay_minutes"]
 
 
+def test_funding_gives_its_exercises_answers():
+    def costs(yours, north, price):
+        return list(run("funding", yours=yours, north=north, price=price)["banks"]["cost"])
+
+    assert [costs(yours, False, 2)[0] for yours in (0, 100)] == [3, 2]
+    assert costs(0, True, 2) == [0, 2, 0]
+    assert [sum(costs(yours, False, 4)) for yours in (0, 100)] == [9, 4]
+
+
 def test_a_control_changes_a_lessons_result_in_the_browser():
     command = [
         sys.executable,
@@ -93,7 +102,7 @@ def test_a_control_changes_a_lessons_result_in_the_browser():
 
 def test_lessons_are_copied_out_but_never_over_edits(netsim):
     netsim("learn --copy mine")
-    assert len(list(Path("mine").glob("*.py"))) == 5
+    assert len(list(Path("mine").glob("*.py"))) == 6
     assert "your edits" in netsim("learn --copy mine", status=2).stderr
 
 

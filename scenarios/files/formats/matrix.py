@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scenarios.files.cells.names import PADDING
+from netsim import InputError
+from scenarios.files.cells.names import PADDING, likeness
 from scenarios.files.formats.cells import Cells
 from scenarios.files.layout import Layout
 
@@ -35,8 +36,18 @@ def as_debts(cells: Cells, debtors: str) -> Cells | None:
     text = [column.cast(pa.large_string()) for column in cells.columns.values()]
     across = _banks(["", *cells.header[1:]])
     down = _banks(text[0].to_pylist())
-    if len(down) < 2 or sorted(across.values()) != sorted(down.values()):
+    banks = {likeness(name): name for name in down.values()}
+    found_across = set(map(likeness, across.values()))
+    if len(banks) < 2 or 2 * len(found_across & banks.keys()) <= len(banks):
         return None
+    if odd := found_across ^ banks.keys():
+        names = [name for name in (*down.values(), *across.values()) if likeness(name) in odd]
+        raise InputError(
+            f"it looks like a matrix, but {names[0]!r} is on one edge only. Give each bank a row "
+            "and a column, and remove any others."
+        )
+    if len(banks) == len(down):  # The edges may differ in case or spaces.
+        across = {place: banks[likeness(name)] for place, name in across.items()}
     rows, columns = np.tile(list(down), len(across)), np.repeat(list(across), len(down))
     amounts = pa.concat_arrays([text[place].take(list(down)).combine_chunks() for place in across])
     owes = np.flatnonzero(~pc.match_substring_regex(amounts, _NO_DEBT).to_numpy(False))
