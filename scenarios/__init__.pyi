@@ -2,6 +2,8 @@ from .spec.scenario import Scenario as Scenario
 from .spec.scenario import load as load
 from .spec.scenario import read_payments as read_payments
 from .spec.sources import built_in as built_in
+from .studies.assessing.assessment import Assessment as Assessment
+from .studies.assessing.assessment import assess as assess
 from .studies.checker.plugin_check import PluginCheck as PluginCheck
 from .studies.checker.plugin_check import check_plugin as check_plugin
 from .studies.choosing.equilibrium import equilibrium as equilibrium

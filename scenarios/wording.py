@@ -2,12 +2,14 @@
 
 import json
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
-from netsim import Estimate
+from netsim import Clock, Estimate
+from netsim.times import MINUTE
 
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
 
@@ -48,6 +50,45 @@ def claim(value: Estimate) -> str:
     return estimate(value)
 
 
+def money(value: Estimate | float, currency: str) -> str:
+    amount = claim(value) if isinstance(value, Estimate) else figure(value)
+    return re.sub(r"-?\d", lambda digit: f"{currency} {digit[0]}".lstrip(), amount, count=1)
+
+
+def minutes(value: float) -> str:
+    """For a sentence, which needs fewer digits than a table."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.{3 if value >= 10 else 2}g}"
+
+
+def schedule_in_words(text: str, clock: Clock) -> str:
+    """A text with its schedule in minutes, in place of the paper's notation of periods."""
+    period = (clock.close - clock.open) / clock.periods / MINUTE
+
+    def in_minutes(periods: str) -> str:
+        return f"{int(periods) * period:.4g}"
+
+    def cycles(found: re.Match[str]) -> str:
+        runs = [run.split("x") for run in found[1].split("+")]
+        if len(runs) == 1:
+            length, times = runs[0]
+            return (
+                "clears only at the close"
+                if times == "1"
+                else f"clears every {in_minutes(length)} minutes"
+            )
+        each = [
+            f"{in_minutes(n)} minutes ({'once' if k == '1' else f'{k} times'})" for n, k in runs
+        ]
+        return f"clears in cycles of {listing(each, most=5)}"
+
+    text = re.sub(r"cycles (\d+x\d+(?:\+\d+x\d+)*)", cycles, text)
+    return re.sub(
+        r"cycles of (\d+) to (\d+) periods",
+        lambda found: f"cycles of {in_minutes(found[1])} to {in_minutes(found[2])} minutes",
+        text,
+    )
+
+
 def percent(share: float) -> str:
     """Only the whole is 100%."""
     return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
@@ -74,6 +115,7 @@ def inert(text: str, keep: str = "") -> str:
 
 
 def in_words(name: str) -> str:
+    name = name.replace("liquidity_cost", "cost of waiting")
     return name.replace("knock_on", "knock-on").replace("_", " ").replace("sinkrank", "SinkRank")
 
 
@@ -86,7 +128,10 @@ def as_text(value: Any) -> str:
 
 def shock_in_words(keys: Mapping[str, Any]) -> str:
     options = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "kind")
-    return f"{keys['kind']} ({options})" if options else str(keys["kind"])
+    words = f"{keys['kind']} ({options})" if options else str(keys["kind"])
+    if keys["kind"] != "default" and "end" not in keys:
+        words += " until the close" if "start" in keys else " for the whole day"
+    return words
 
 
 def keys_in_words(keys: Mapping[str, Any]) -> str:

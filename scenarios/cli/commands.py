@@ -73,6 +73,13 @@ def list_names(as_json: AsJson = False) -> None:
 
 @app.command()
 @sharing(*STUDY)
+def assess(scenario: ScenarioName, **options: Any) -> Any:
+    """Check a replay against the records, and rank what could be changed."""
+    return scenarios.assess(scenario, **options)
+
+
+@app.command()
+@sharing(*STUDY)
 def run(
     scenario: ScenarioName,
     policy: Annotated[

@@ -22,7 +22,8 @@ def _(mo):
 
     Two banks run up 2 to 5 of new debt in each of 12 periods. Debt that you leave costs 1 a unit,
     each period. Clearing costs 20, plus 0.4 a unit of net debt. The close clears what is left for
-    free.
+    free. Your rival is the optimal policy of Chen, Baron and Chen, "Optimal Dynamic Clearing for
+    Interbank Payments".
     """)
     return
 
@@ -84,7 +85,10 @@ def _(go, its, made, over, yours):
         figure.add_bar(
             x=_own["period"] + 1,
             y=_own["debt_before"],
-            text=["cleared" if _cleared else "" for _cleared in _own["cleared"]],
+            text=[
+                f"{_debt:g}" + ", cleared" * _cleared
+                for _debt, _cleared in zip(_own["debt_before"], _own["cleared"], strict=True)
+            ],
             textangle=-90,
             name=_name,
             marker_color=_colour,
@@ -114,7 +118,7 @@ def _(mo):
     a day by luck, but no policy can on average.
     ///
 
-    [All lessons](../)
+    Next: [Gridlock](../gridlock/). Or see [all lessons](../).
     """)
     return
 

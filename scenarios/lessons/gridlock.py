@@ -25,7 +25,8 @@ def _(mo):
 
     A payment settles as soon as its sender can fund it. Otherwise it queues, and blocks the
     sender's later ones. Give the banks more money, or have the clearer net the queues every 15
-    minutes. In the picture, a line leaves each bank toward the one it owes, thicker for more.
+    minutes, as in Bech and Soramäki, "Gridlock Resolution in Interbank Payment Systems" (2001).
+    In the picture, an arrow goes from each bank to the one that it owes.
     """)
     return
 
@@ -40,7 +41,7 @@ def _(mo):
 
 @app.cell
 def _(balance, mo, netting, scenarios):
-    design = "rtgs-with-netting" if netting.value else "plain-rtgs"
+    design = "rtgs-with-netting" if netting.value else "plain-rtgs:netting=none"
     result = scenarios.run("gridlock", design, set={"liquidity.balance": balance.value})
     measures = result.summary.iloc[0]
     mo.md(
@@ -70,7 +71,7 @@ def _(mo):
     waiting for the next clearing.
     ///
 
-    [All lessons](../)
+    Next: [An outage spreads](../outage/). Or see [all lessons](../).
     """)
     return
 

@@ -21,14 +21,15 @@ def _(mo):
 
     **Three banks owe each other 1,300. How little money has to move to settle it?**
 
-    | Owes | Bank 1 | Bank 2 | Bank 3 | Owes, less what it is due |
-    |---|---|---|---|---|
-    | Bank 1 | | 200 | 300 | 50 |
-    | Bank 2 | 150 | | 250 | 100 |
-    | Bank 3 | 300 | 100 | | -150 |
+    | Debtor | Owes Bank 1 | Owes Bank 2 | Owes Bank 3 |
+    |---|---|---|---|
+    | Bank 1 | | 200 | 300 |
+    | Bank 2 | 150 | | 250 |
+    | Bank 3 | 300 | 100 | |
 
-    This is the paper's Example 1. Most of these debts offset, and a clearing cancels them with no
-    money at all. The rest, the *net* debt, costs 0.5 a unit to collect now, or 1 a unit to leave
+    Make a guess before you read on. This is Example 1 of Chen, Baron and Chen, "Optimal Dynamic
+    Clearing for Interbank Payments". Some of these debts offset, and a clearing cancels them with
+    no money at all. The rest, the *net* debt, costs 0.5 a unit to collect now, or 1 a unit to leave
     for a period. Choose how much of it each debtor keeps.
     """)
     return
@@ -89,16 +90,17 @@ def _(mo):
     mo.md("""
     ## Exercise
 
-    Find two different choices that cost 125. Then find the cheapest choice. At what price of
-    collecting would you rather keep the net debt?
+    What is the least money that settles all 1,300? Find two different choices that cost 125. Then
+    find the cheapest choice. At what price of collecting would you rather keep the net debt?
 
     /// details | Answer
-    Any two that keep 100 in all, such as 0 and 100, or 50 and 50: the cost depends on the total
-    alone. Keeping nothing is cheapest, at 75. For this one period, keeping pays once collecting
-    costs more than 1 a unit.
+    It takes 150, which is all that Banks 1 and 2 owe beyond what they are due.
+    Any two choices that keep 100 in all, such as 0 and 100, or 50 and 50: the cost depends on the
+    total alone. Keeping nothing is cheapest, at 75. For this one period, keeping pays once
+    collecting costs more than 1 a unit.
     ///
 
-    [All lessons](../)
+    Next: [Waiting against clearing](../waiting/). Or see [all lessons](../).
     """)
     return
 

@@ -21,7 +21,7 @@ def _(mo):
 
     Banks fund their payments largely from their receipts. At liquidity level 1 each opens with
     just enough never to wait on an ordinary day, and at 0 with just enough to finish it. Banks 1
-    to 4 are large, and the others small.
+    to 4 are large, and the others small. The pictures show what each bank owes through the day.
     """)
     return
 
@@ -58,17 +58,23 @@ def _(bank, hours, level, mo, scenarios, wary):
     waited = (others["settled"] - others["submitted"]).dt.total_seconds() / 60
     among_others = (waited * others["amount"]).sum() / others["amount"].sum()
     mo.md(
-        f"The failed bank's own payments add **{measures['direct_delay_minutes']:.1f} minutes** "
-        "to the day's mean delay, and the others' add "
-        f"**{measures['knock_on_delay_minutes']:.1f}**. "
+        f"The mean delay is **{result.unshocked.summary['delay_minutes'].item():.1f} minutes** on "
+        f"the calm day, and **{measures['delay_minutes']:.1f}** with the outage. The "
+        f"*direct delay*, "
+        f"from the failed bank's own payments, adds "
+        f"**{measures['direct_delay_minutes']:.1f}**. The "
+        f"*knock-on delay*, from the others', adds **{measures['knock_on_delay_minutes']:.1f}**. "
         f"Payments between two sound banks wait **{among_others:.1f} minutes** on average."
     ).callout("info")
     return (result,)
 
 
 @app.cell
-def _(result):
-    result.figures("backlog")["backlog"]
+def _(level, mo, result, scenarios):
+    calm = scenarios.run("tiered", "plain-rtgs", days=1, set={"liquidity.level": level.value})
+    before, after = (day.figures("backlog")["backlog"] for day in (calm, result))
+    before.update_traces(zmax=after.data[0].zmax)
+    mo.vstack([mo.md("**The calm day**"), before, mo.md("**The same day with the outage**"), after])
     return
 
 
@@ -87,7 +93,7 @@ def _(mo):
     more, and here the day's mean delay rises.
     ///
 
-    [All lessons](../)
+    Next: [You are a bank](../funding/). Or see [all lessons](../).
     """)
     return
 

@@ -25,7 +25,8 @@ def _(mo):
 
     New debt of *z* arrives in each of 48 periods, and a unit costs 1 for each period that it
     waits. A clearing costs *K*. With a cycle of τ periods, clearing costs about *K* / τ a period,
-    and waiting about *z* (τ - 1) / 2. Their sum is least near τ = √(2*K* / *z*).
+    and waiting about *z* (τ - 1) / 2. Their sum is least near τ = √(2*K* / *z*). This is the
+    fluid model of Chen, Baron and Chen, "Optimal Dynamic Clearing for Interbank Payments".
     """)
     return
 
@@ -51,7 +52,7 @@ def _(flow, math, mo, scenarios, setup):
     mo.md(
         f"Of the cycles that fill the day, **{best}** is cheapest, at "
         f"**{costs['total_cost'][best]:,g}**. "
-        f"The formula gives {root:.1f}, which the paper rounds down to τ\\* = {max(1, int(root))}."
+        f"The formula gives {root:.1f}, which they round down to τ\\* = {max(1, int(root))}."
     ).callout("info")
     return costs, root
 
@@ -92,7 +93,7 @@ def _(mo):
     2, but 3 is cheaper. The exact rule is the least τ with τ (τ + 1) ≥ 2*K* / *z*.
     ///
 
-    [All lessons](../)
+    Next: [You are the clearer](../clearer/). Or see [all lessons](../).
     """)
     return
 

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from scenarios.presentation import style
 from scenarios.presentation.document import Chart
+from scenarios.wording import as_text
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "star", "triangle-down")
 
@@ -36,6 +37,28 @@ def lines_by_policy(
             name=style.text(label),
         )
     return figure.update_layout(showlegend=True)
+
+
+def bars_by_policy(values: "pd.Series[float]", axis: str) -> Any:
+    """A bar that would flatten the others is cut off, and its label says so."""
+    reach = values.max() if values.notna().any() else 0
+    if reach > 4 * (second := values.nlargest(2).min()) > 0 and len(values) > 2:
+        reach = 1.5 * second
+    labels = [as_text(value) + " (cut off)" * bool(value > reach) for value in values]
+    bars = go.Bar(
+        y=np.arange(len(values)),
+        x=values.clip(upper=reach).fillna(0),
+        orientation="h",
+        marker_color=list(style.colours(values.index).values()),
+        width=0.62,
+        text=labels,
+        textposition="outside",
+        hoverinfo="text",
+    )
+    figure = style.styled(go.Figure(bars), 90 + 36 * len(values), axis)
+    return figure.update_layout(
+        yaxis=style.by_name(list(values.index)), xaxis_range=[0, 1.25 * reach or 1], margin_t=10
+    )
 
 
 def with_intervals(caption: str, half_widths: "pd.Series[float]") -> str:

@@ -1,12 +1,14 @@
 """What a result says of itself, once, for every way of showing it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from netsim import Liquidity
+from scenarios.presentation.style import in_currency
 from scenarios.spec.scenario import Scenario
 from scenarios.wording import as_text, count, estimates, in_words, shock_in_words
 
@@ -85,6 +87,7 @@ class Setting(NamedTuple):
     """In one line."""
     facts: Sequence[tuple[str, str]] = ()
     keys: Mapping[str, Any] | None = None
+    currency: str = ""
 
     @classmethod
     def of(cls, scenario: Scenario, days: int, *more: tuple[str, str]) -> "Setting":
@@ -93,22 +96,35 @@ class Setting(NamedTuple):
         hours = re.sub(r"(:\d\d):00\b", r"\1", str(system.clock))
         heading = f"{scenario.name}: {count(len(system.network), 'bank')}, {periods} from {hours}"
         rates = (
-            f"{costs.setup:g} a clearing, {costs.liquidity:g} a unit of debt and period, "
-            f"{costs.coordination:g} a unit of net funds"
+            f"{costs.setup:g} for a clearing, {costs.liquidity:g} for each unit that waits "
+            f"a period, "
+            f"and {costs.coordination:g} for each unit of net funds moved"
         )
         facts = [
             *more,
             ("Banks", f"{len(system.network):,}"),
             ("Day", f"{hours}, in {periods}"),
             ("Costs", rates),
-            ("Funds", "scarce" if system.liquidity else "unlimited"),
+            ("Funds", _funds_in_words(system.liquidity)),
             *(("Shock", shock_in_words(keys)) for keys in scenario.definition.get("shocks", ())),
         ]
         if days:
             heading += f", {count(days, 'day')}, seed {scenario.seed}"
             facts.append(("Days", f"{days:,}"))
         facts.append(("Seed", str(scenario.seed)))
-        return cls(heading, facts, scenario.definition)
+        if scenario.currency:
+            heading += f", amounts in {scenario.currency}"
+            facts.append(("Currency", scenario.currency))
+        return cls(heading, facts, scenario.definition, scenario.currency)
+
+
+def _funds_in_words(funds: Liquidity | None) -> str:
+    if funds is None:
+        return "unlimited"
+    words = "the opening balances and credit that were given"
+    if funds.level is not None:
+        words = f"level {funds.level:g}, where 0 just settles the day and 1 avoids all waiting"
+    return words if funds.scale == 1 else f"{words}, times {funds.scale:g}"
 
 
 @dataclass(frozen=True)
@@ -127,3 +143,12 @@ class Document:
     failures: Sequence[str] = ()
     """Parts of the work that could not be done."""
     setting: Setting = field(default_factory=Setting)
+    headlines: Sequence[str] = ()
+    """The finding as a list, where it has several parts."""
+    sections: Sequence["Document"] = ()
+    """The evidence for each."""
+
+    def drawn(self, part: "Document | None" = None) -> Iterator[Chart]:
+        """Its own charts, or those of one of its sections, in its currency."""
+        for chart in (part or self).charts():
+            yield chart._replace(figure=in_currency(chart.figure, self.setting.currency))

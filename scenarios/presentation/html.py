@@ -28,7 +28,11 @@ def write_page(document: Document, path: Path) -> None:
 
     check_report(path)
     charts = [
-        chart._replace(figure=json.loads(chart.figure.to_json())) for chart in document.charts()
+        [
+            chart._replace(figure=json.loads(chart.figure.to_json()))
+            for chart in document.drawn(part)
+        ]
+        for part in (*document.sections, document)
     ]
     page = (
         _templates()
@@ -36,6 +40,7 @@ def write_page(document: Document, path: Path) -> None:
         .render(
             document=document,
             charts=charts,
+            figures=[chart.figure for own in charts for chart in own],
             facts=[*document.setting.facts, ("Version", f"netsim {version('interbank-netsim')}")],
             keys=_keys_as_text(document.setting.keys),
             plotly=get_plotlyjs(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,8 @@ class Presentable(ABC):
         """The charts of its report, or just those named."""
         found = {}
         with in_a_lesson():
-            for chart in self.describe().charts():
+            document = self.describe()
+            for chart in chain.from_iterable(map(document.drawn, (document, *document.sections))):
                 found[chart.name] = chart.figure
                 if names and found.keys() >= set(names):
                     break  # The rest need not be drawn.

@@ -95,6 +95,16 @@ def styled(figure: Any, height: int, x: str | None = None, y: str | None = None)
     return figure.update_layout(xaxis_title=x, yaxis_title=y) if x or y else figure
 
 
+def in_currency(figure: Any, currency: str) -> Any:
+    """With the currency in place of `MONEY`, wherever an axis or a scale is labelled."""
+    bars = [trace.colorbar for trace in figure.data if trace.type == "heatmap"]
+    titles = [each.title for each in (*figure.select_xaxes(), *figure.select_yaxes(), *bars)]
+    for label in (*titles, *figure.layout.annotations):
+        if currency and label.text:
+            label.text = label.text.replace(MONEY, text(currency))
+    return figure
+
+
 def by_name(names: Sequence[Any]) -> dict[str, Any]:
     """An axis of rows 0, 1, ... from the top, so that a name such as 007 is no number."""
     labels = {"tickvals": list(range(len(names))), "ticktext": [text(name) for name in names]}

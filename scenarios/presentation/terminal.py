@@ -1,6 +1,7 @@
 """A document in a terminal. Users' text stays text."""
 
 import sys
+from dataclasses import replace
 
 import rich.table
 from rich import box
@@ -13,7 +14,10 @@ from scenarios.wording import inert
 
 def show(document: Document) -> None:
     """On standard output. Its assumptions, warnings and failures are the caller's to `tell`."""
-    heading, sentences = document.setting.heading, [*document.notes, document.finding]
+    heading, sentences = (
+        document.setting.heading,
+        [*document.notes, *(document.headlines or [document.finding])],
+    )
     if not heading:  # The finding then takes its place.
         heading = sentences.pop()
     say(heading)
@@ -21,6 +25,9 @@ def show(document: Document) -> None:
         say()
     for table in document.tables:
         show_table(table)
+    for section in document.sections:
+        for table in section.tables[:1]:  # The rest of the evidence is in the report.
+            show_table(replace(table, title=section.title))
     for sentence in sentences:
         say(sentence)
 

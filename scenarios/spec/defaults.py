@@ -14,6 +14,7 @@ from scenarios.spec.schema import DaySpec
 # day of $461.816 billion.
 RATE, RATE_PERIOD = 2.4e-8, 5 * MINUTE
 SETUP_SHARE = 1000 / 461.816e9
+COSTS_ASSUMED = "Costs are the Payments Canada study's"
 
 
 def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[str]) -> Clock:
@@ -69,7 +70,7 @@ def build_costs(
         }
     if assumed := [f"costs.{key}={value:g}" for key, value in defaults.items() if key not in given]:
         assumptions.append(
-            f"Costs are the Payments Canada study's, scaled to this day: {', '.join(assumed)}. "
+            f"{COSTS_ASSUMED}, scaled to this day: {', '.join(assumed)}. "
             "Which policy is cheapest depends on them, so set your own."
         )
     return Costs.model_validate(defaults | given)

@@ -53,6 +53,12 @@ class Inputs:
     def notes(self) -> list[str]:
         return [f"In {table.name}, {note}" for table in self.tables for note in table.notes]
 
+    @property
+    def currency(self) -> str:
+        return max((table.facts.get("currency", "") for table in self.tables), key=len, default="")[
+            :12
+        ]
+
     def check_currencies(self) -> None:
         stated = {
             table.name: table.facts["currency"]

@@ -54,7 +54,10 @@ def by_label(policies: Policies | None) -> dict[str, Any]:
     found = {}
     for label, given in _labelled(policies):
         if label in found:
-            raise InputError(f"two policies are called {label!r}. List each once.")
+            raise InputError(
+                f"two policies are called {label!r}. List each once. In Python, name them "
+                f"with a dict, as in {{'early': one, 'late': other}}."
+            )
         found[label] = plugins.anchored(
             str(given) if isinstance(given, Path) else given, Path.cwd()
         )

@@ -47,6 +47,8 @@ class Scenario:
     """How many of the files' rows were not wanted, by the reason."""
     is_random: bool = True
     """Whether any flow is drawn, so that a day is just one of many that could have come."""
+    currency: str = ""
+    """Empty if it is not known."""
 
 
 ScenarioLike = Scenario | str | Path | Mapping[str, Any] | pd.DataFrame
@@ -157,4 +159,5 @@ def _build(source: Source) -> Scenario:
         source=source,
         left_out=dict(sum((Counter(table.left_out) for table in built.inputs.tables), Counter())),
         is_random=built.is_random,
+        currency=spec.currency or built.inputs.currency,
     )

@@ -145,6 +145,8 @@ class ScenarioSpec(Options):
     format: int = SCENARIO_FORMAT
     name: str | None = None
     description: str = ""
+    currency: str | None = Field(default=None, max_length=12)
+    """What amounts are labelled with. By default, what the files say."""
     decimals: int = Field(default=2, ge=0, le=12)
     seed: NonNegativeInt = 0
     days: int | None = Field(default=None, ge=1, le=MAX_DAYS)

@@ -53,6 +53,11 @@ def open_source(given: str | Path | Mapping[str, Any] | pd.DataFrame) -> Source:
     if not path.suffix and not path.exists() and not is_pattern(path):
         hint = suggestion(str(given), _built_in_names())
         raise InputError(f"{str(given)!r} is neither a built-in scenario nor a file. {hint}")
+    if path.is_dir():
+        payments, accounts = (list(path.glob(f"{name}.*")) for name in ("payments", "accounts"))
+        if len(payments) == len(accounts) == 1:  # An operator's records, side by side.
+            flows = [{"kind": "file", "path": str(payments[0])}]
+            return Source(path.name, {"flows": flows, "liquidity": {"accounts": str(accounts[0])}})
     if path.suffix.lower() not in (".toml", ".json"):
         return Source(path.name, {"flows": [{"kind": "file", "path": str(path)}]})
     keys, folder = _read_keys(path), path.absolute().parent

@@ -19,7 +19,7 @@ from scenarios.presentation.document import Chart, Document, Table
 from scenarios.presentation.presentable import Presentable
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.studies.as_table import as_table
-from scenarios.wording import figure, listing
+from scenarios.wording import figure, listing, schedule_in_words
 
 COLUMNS = ["setup_from", "setup_to", "cycle", "clearings", "best_schedule"]
 
@@ -60,7 +60,10 @@ class SetupRanges(Presentable):
     def describe(self) -> Document:
         names = {"setup_from": "set-up cost from", "setup_to": "to"}
         columns = ["best_schedule", *names.values(), "clearings"]
-        shown = Table.of(self.table.rename(columns=names), columns, most_rows=len(self.table))
+        clock = self.scenario.system.clock
+        words = [schedule_in_words(each, clock) for each in self.table["best_schedule"]]
+        table = self.table.assign(best_schedule=words).rename(columns=names)
+        shown = Table.of(table, columns, most_rows=len(self.table))
         return Document(
             title=f"Set-up costs: {self.scenario.name}",
             finding=self.finding,

@@ -30,7 +30,7 @@ from scenarios.studies.options import (
     study,
 )
 from scenarios.studies.setup_range import cycle_by_setup_cost, setup_range
-from scenarios.wording import claim, estimate, listing
+from scenarios.wording import claim, estimate, listing, money, schedule_in_words
 
 # Finding every best schedule takes about the square of the periods, times the banks.
 MOST_WORK_FOR_CYCLES = 10_000_000
@@ -71,7 +71,9 @@ class Solution(Presentable):
                 f"{listing(_ignored(self.scenario, self.policy))}, and would then cost "
                 f"{claim(found.expected_cost)}."
             )
-        opening = f"The solved policy costs {claim(found.expected_cost)} a day"
+        opening = (
+            f"The solved policy costs {money(found.expected_cost, self.scenario.currency)} a day"
+        )
         if not found.days:
             return f"{opening}, which is the exact optimum."
         if math.isnan(found.gap):
@@ -121,7 +123,7 @@ class Solution(Presentable):
             rows.append(["lower bound for all policies", estimate(found.all_policies_bound)])
         title, notes, method = "", [*self.notes], self.policy.description
         if self.policy.accounts_for:
-            notes.insert(0, f"The policy: {self.policy.description}.")
+            notes.insert(0, f"The policy: {schedule_in_words(method, self.scenario.system.clock)}.")
             method = self.policy.method
         if self.scenario_cost:
             title = f"Without the scenario's {listing(_ignored(self.scenario, self.policy))}"

@@ -123,7 +123,7 @@ def test_regret_is_from_other_days_and_workers_change_nothing():
     def costs(balance):
         chosen = keys | {"liquidity.balance": held | {bank["bank"]: balance}}
         runs = [scenarios.run("two-banks", "plain-rtgs", set=chosen, days=n) for n in (4, 8)]
-        first, both = (run.banks["cost"][0] for run in runs)
+        first, both = (run.banks.groupby("bank")["cost"].mean()[bank["bank"]] for run in runs)
         return first, 2 * both - first
 
     own, other = costs(bank["balance"]), costs(6 - bank["balance"])

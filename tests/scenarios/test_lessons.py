@@ -40,7 +40,8 @@ def test_gridlock_gives_its_exercises_answers():
             .tolist()
         )
 
-    assert run("gridlock")["measures"]["delay_indicator"] == 1
+    assert run("gridlock")["measures"]["unsettled_value"] == 325
+    assert run("gridlock", balance=10, netting=True)["measures"]["unsettled_value"] == 0
     assert ring_settles_at(balance=100, netting=False) == ["09:05", "09:10", "09:20"]
     assert ring_settles_at(balance=0, netting=True) == ["09:30"] * 3
 

@@ -235,7 +235,7 @@ class Equilibrium(Presentable):
             bars.update_yaxes(style.by_name(list(each.equilibrium.banks["bank"][shown])))
             caption = "The banks that send the most come first."
             yield Chart(
-                "balances" + f" {number + 1}" * bool(number),
+                "balances" + f"-{number + 1}" * bool(number),
                 f"Who holds the funds under {each.policy}",
                 caption,
                 bars,

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from netsim import System
 from netsim.times import HOUR
 from scenarios.presentation import style
 from scenarios.presentation.charts import liquidity_against_delay
@@ -55,15 +56,31 @@ def charts(
 
     if not days:
         return
-    yield of_some(debt(days, colours))
+    system = next(iter(days.values())).system
+    yield of_some(_with_shocks(debt(days, colours), system))
     if "delay_minutes" in means:
         if len(policies) > 1:
             both = means.join(ci95.add_suffix("_ci95")).reset_index()
             yield liquidity_against_delay(both, {label: colours[label] for label in means.index})
-        yield of_some(throughput(days, colours))
+        yield of_some(_with_shocks(throughput(days, colours), system))
     label = cheapest if cheapest in days else next(iter(days))
-    yield backlog(label, days[label])
+    yield _with_shocks(backlog(label, days[label]), system)
     yield replay(label, days[label], colours[label])
+
+
+def _with_shocks(chart: Chart, system: System) -> Chart:
+    clock = system.clock
+    scopes = [shock.scope(clock, system.network) for shock in system.shocks]
+    spans = {
+        (each.start, min(each.end, clock.close)) for each in scopes if each.start < clock.close
+    }
+    for start, end in sorted(spans):
+        chart.figure.add_vrect(
+            start / HOUR, end / HOUR, fillcolor="#D55E00", opacity=0.12, line_width=0
+        )
+    if not spans:
+        return chart
+    return chart._replace(caption=f"{chart.caption} The hours of a shock are shaded.")
 
 
 def cost_by_policy(means: pd.DataFrame, ci95: pd.DataFrame, colours: Mapping[str, str]) -> Chart:

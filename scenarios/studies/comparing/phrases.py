@@ -9,7 +9,7 @@ from netsim.arrays import Floats
 from scenarios.running.policy_result import PolicyResult
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest, lowest
-from scenarios.wording import claim, count, estimate, figure, listing, percent
+from scenarios.wording import claim, count, figure, listing, money, percent
 
 MOST_BANKS_NAMED = 8
 
@@ -31,7 +31,7 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
         verdict = f"Among those that settle the first of these values: {verdict}"
     leader = lead.leaders[0]
     sentences += [verdict, _shocks(leader, results[leader], scenario)]
-    sentences += [_unpaid(leader, results[leader], priced), _match(results)]
+    sentences += [_unpaid(leader, results[leader], priced, scenario.currency), _match(results)]
     return " ".join(filter(None, sentences))
 
 
@@ -51,7 +51,10 @@ def _settle_differently(settled: Mapping[str, Floats], priced: bool) -> str:
 
 
 def _cheapest(costs: Mapping[str, Floats], lead: Lead, scenario: Scenario) -> str:
-    leaders, cost = listing(lead.leaders), claim(Estimate.of(costs[lead.leaders[0]]))
+    leaders, cost = (
+        listing(lead.leaders),
+        money(Estimate.of(costs[lead.leaders[0]]), scenario.currency),
+    )
     if len(costs) == 1:
         return f"{leaders} costs {cost} a day."
     if lead.runner_up is None:
@@ -64,7 +67,7 @@ def _cheapest(costs: Mapping[str, Floats], lead: Lead, scenario: Scenario) -> st
     share = 100 * lead.gap.mean / costs[lead.runner_up].mean()
     return (
         f"{leaders} {'is' if len(lead.leaders) == 1 else 'are'} cheapest, at {cost} a day: "
-        f"{estimate(lead.gap)} ({share:.3g}%) less than {lead.runner_up}."
+        f"{money(lead.gap, scenario.currency)} ({share:.3g}%) less than {lead.runner_up}."
     )
 
 
@@ -78,13 +81,16 @@ def _shocks(label: str, result: PolicyResult, scenario: Scenario) -> str:
     return f"Under {label}, the shocks add {direct} directly, and {knock_on} as a knock-on."
 
 
-def _unpaid(label: str, result: PolicyResult, priced: bool) -> str:
+def _unpaid(label: str, result: PolicyResult, priced: bool, currency: str) -> str:
     value = result.measures["rejected_value"].mean()
     if not priced:
         value += result.measures["unsettled_value"].mean()
     if not value:
         return ""
-    return f"{label} leaves {figure(float(value))} a day unpaid, which its cost does not price."
+    return (
+        f"{label} leaves {money(float(value), currency)} a day unpaid, which its cost does not "
+        f"price."
+    )
 
 
 def _match(results: Mapping[str, PolicyResult]) -> str:

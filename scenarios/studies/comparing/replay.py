@@ -13,8 +13,9 @@ from scenarios.wording import count
 from scenarios.wording import figure as number
 
 MOST_PERIODS, MOST_CLEARINGS = 110, 50
-WIDTHS = (1, 2.5, 4.5, 7, 10, 14)
+WIDTHS = (0.8, 1.6, 2.6, 4, 5.5, 7.5)
 MILLISECONDS = 220
+MOST_BANKS_WITH_FIGURES = 5
 
 
 class Moment(NamedTuple):
@@ -24,6 +25,8 @@ class Moment(NamedTuple):
     """Between the groups of banks."""
     owed: Floats
     """By group, with what it has yet to submit."""
+    balances: Floats | None = None
+    """By bank, at the start of a period."""
 
 
 def replay(label: str, day: FirstDay, colour: str) -> Chart:
@@ -36,32 +39,40 @@ def replay(label: str, day: FirstDay, colour: str) -> Chart:
 
     def traces(moment: Moment) -> list[Any]:
         classes = np.ceil(np.sqrt(moment.debts * apart / largest) * len(WIDTHS))
-        lines = [go.Scatter(**_half_edges(places, classes == n + 1)) for n in range(len(WIDTHS))]
+        lines = [
+            go.Scatter(**_arrows(places, classes == n, width)) for n, width in enumerate(WIDTHS, 1)
+        ]
         nodes = go.Scatter(
             marker_size=(11 + 39 * np.sqrt(moment.owed / most_owed)).round(1).tolist(),
             hovertext=[f"owes {number(owed)}" for owed in moment.owed],
         )
-        return [*lines, nodes, go.Scatter(text=[f"<b>{moment.time}</b>  {moment.event}"])]
+        return [
+            *lines,
+            go.Scatter(**_figures(places, moment)),
+            nodes,
+            go.Scatter(text=[f"<b>{moment.time}</b>  {moment.event}"]),
+        ]
 
     frames = [go.Frame(name=str(n), data=traces(moment)) for n, moment in enumerate(moments)]
     # It opens on its fullest moment, which is also what prints.
     fullest = int(np.argmax([moment.owed.sum() for moment in moments]))
     figure = go.Figure(frames[fullest].data, frames=frames)
-    *lines, nodes, heading = figure.data
+    *lines, amounts, nodes, heading = figure.data
+    amounts.update(mode="text", hoverinfo="skip", textfont_size=12)
     for line, width in zip(lines, WIDTHS, strict=True):
         line.update(
             mode="lines", line={"width": width, "color": style.paler(colour, 0.7)}, hoverinfo="skip"
         )
     nodes.update(x=places[0], y=places[1], mode="markers", hoverinfo="text")
     nodes.marker.update(color="white", opacity=1, line={"color": style.INK, "width": 2})
-    heading.update(x=[0], y=[1.46], mode="text", hoverinfo="skip", textfont_size=15)
+    heading.update(x=[0], y=[1.52], mode="text", hoverinfo="skip", textfont_size=15)
     sides = np.select(
         [places[0] > 0.2, places[0] < -0.2], ["middle right", "middle left"], "middle center"
     )
     labels = [style.text(name) for name in names]
     figure.add_scatter(
         x=1.19 * places[0],
-        y=1.23 * places[1],
+        y=1.3 * places[1],
         mode="text",
         text=labels,
         textposition=sides,
@@ -72,12 +83,12 @@ def replay(label: str, day: FirstDay, colour: str) -> Chart:
         showlegend=False,
         margin={"t": 0, "b": 70},
         xaxis={"visible": False, "range": [-1.9, 1.9], "fixedrange": True},
-        yaxis={"visible": False, "range": [-1.32, 1.58], "scaleanchor": "x", "fixedrange": True},
+        yaxis={"visible": False, "range": [-1.48, 1.62], "scaleanchor": "x", "fixedrange": True},
         **_controls(moments, fullest),
     )
     caption = (
-        f"Day {day.closed.date} under {label}. A line leaves each debtor "
-        "toward its creditor, thicker "
+        f"Day {day.closed.date} under {label}. An arrow goes from each debtor "
+        "to its creditor, thicker "
         f"for more debt, up to {number(largest)}. A circle grows with all that its bank owes, "
         "submitted or not."
     )
@@ -105,6 +116,7 @@ def _moments(day: FirstDay) -> list[Moment]:
                 f"{number(owed.sum())} owed{queued}",
                 day.between_groups(record.debts_before),
                 owed,
+                state.balances,
             )
         )
         if record.cleared:
@@ -134,13 +146,42 @@ def _spread(periods: Ints, most: int) -> Ints:
     )
 
 
-def _half_edges(places: Floats, which: Any) -> dict[str, Any]:
-    debtors, creditors = np.nonzero(which)
-    middles = (places[:, debtors] + places[:, creditors]) / 2
-    points = np.stack([places[:, debtors], middles, middles * np.nan], axis=2).reshape(2, -1)
+def _shafts(places: Floats, which: Any) -> tuple[Floats, Floats, Floats]:
+    """Each debt's tail, tip and direction. It keeps to its right, so opposite debts stay apart."""
+    tails, tips = (places[:, ends] for ends in np.nonzero(which))
+    length = np.hypot(*(tips - tails))
+    along = (tips - tails) / length
+    aside, gap = 0.035 * _right_of(along), np.minimum(0.17, length / 4) * along
+    return tails + aside + gap, tips + aside - gap, along
+
+
+def _right_of(along: Floats) -> Floats:
+    return np.stack([along[1], -along[0]])
+
+
+def _arrows(places: Floats, which: Any, width: float) -> dict[str, Any]:
+    tails, tips, along = _shafts(places, which)
+    size = 0.04 + 0.005 * width
+    barbs = [tips - size * (along + side * 0.5 * _right_of(along)) for side in (1, -1)]
+    strokes = [tails, tips, tips * np.nan, barbs[0], tips, barbs[1], tips * np.nan]
+    points = np.stack(strokes, axis=2).reshape(2, -1)
     # An empty array would leave the last frame's lines standing.
     x, y = np.append(points, np.full((2, 1), np.nan), axis=1).astype(np.float32)
     return {"x": x, "y": y}
+
+
+def _figures(places: Floats, moment: Moment) -> dict[str, Any]:
+    """In a small network: the amount beside each arrow, and the balance beside each bank."""
+    if len(moment.owed) > MOST_BANKS_WITH_FIGURES:
+        return {"x": [0], "y": [0], "text": [""]}
+    owes = (moment.debts > 0) & ~np.eye(len(moment.owed), dtype=bool)
+    tails, tips, along = _shafts(places, owes)
+    spots = 0.62 * tails + 0.38 * tips + 0.13 * _right_of(along)
+    texts = [number(amount) for amount in moment.debts[owes]]
+    if moment.balances is not None and np.isfinite(moment.balances).any():
+        spots = np.append(spots, places * [[1.36], [1.3]] - [[0], [0.1]], axis=1)
+        texts += [f"has {number(each)}" if np.isfinite(each) else "" for each in moment.balances]
+    return {"x": [*spots[0], 0], "y": [*spots[1], 0], "text": [*texts, ""]}
 
 
 def _controls(moments: list[Moment], active: int) -> dict[str, Any]:

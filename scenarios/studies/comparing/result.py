@@ -22,7 +22,7 @@ from scenarios.spec.named_policies import NamedPolicy
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.comparing import phrases
 from scenarios.studies.comparing.bcbs248 import monitoring_figures
-from scenarios.wording import estimate, estimates, in_words
+from scenarios.wording import estimate, estimates, in_words, schedule_in_words
 
 TABLES = (
     "days",
@@ -274,7 +274,7 @@ class Result(Presentable):
             tables.append(_largest(self.banks, "bank"))
             if scenario.owners:
                 tables.append(_largest(self.owners, "owner"))
-        tables += self._mismatch_tables()
+        tables += self.mismatch_tables()
         if scenario.days > 1:
             paired = ", paired for differences" if several else ""
             notes.append(f"Means per day ± 95% intervals{paired}.")
@@ -298,7 +298,13 @@ class Result(Presentable):
             finding=self.finding,
             tables=tables,
             charts=self._charts,
-            notes=[*notes, *(f"{label}: {note}" for label, note in self.notes.items())],
+            notes=[
+                *notes,
+                *(
+                    f"{label}: {schedule_in_words(note, scenario.system.clock)}"
+                    for label, note in self.notes.items()
+                ),
+            ],
             assumptions=scenario.assumptions,
             warnings=self.warnings,
             setting=Setting.of(scenario, scenario.days),
@@ -323,7 +329,7 @@ class Result(Presentable):
             rows.insert(1, ["above cheapest", *extra])
         return Table(["", *labels], rows)
 
-    def _mismatch_tables(self) -> list[Table]:
+    def mismatch_tables(self) -> list[Table]:
         """For the policy that comes closest to the records, each date's first difference."""
         matched = self.summary.get("matched_share", pd.Series()).dropna()
         if matched.empty or matched.max() == 1:

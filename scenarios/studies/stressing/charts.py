@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from scenarios.presentation import style
-from scenarios.presentation.charts import lines_by_policy, with_intervals
+from scenarios.presentation.charts import bars_by_policy, lines_by_policy, with_intervals
 from scenarios.presentation.document import Chart
 
 MOST_FAILURES = 10
@@ -66,20 +66,8 @@ def ranking_charts(ranking: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Chart
 
 
 def least_liquidity_chart(table: pd.DataFrame) -> Chart:
-    colours = list(style.colours(table["policy"]).values())
-    bars = go.Bar(
-        y=np.arange(len(table)),
-        x=table["opening_liquidity"],
-        orientation="h",
-        marker_color=colours,
-        width=0.62,
-    )
-    figure = style.styled(
-        go.Figure(bars),
-        130 + 48 * len(table),
-        f"Liquidity at the opening, all banks ({style.MONEY})",
-    )
-    figure.update_layout(yaxis=style.by_name(list(table["policy"])))
+    needed = table.set_index("policy")["opening_liquidity"]
+    figure = bars_by_policy(needed, f"Liquidity at the opening, all banks ({style.MONEY})")
     return Chart(
         "least",
         "The least liquidity that keeps the target",

@@ -38,7 +38,7 @@ from scenarios.studies.stressing.setting import (
     stress_setting,
     values_paid,
 )
-from scenarios.wording import claim, count, listing, shock_in_words
+from scenarios.wording import count, listing, money, shock_in_words
 
 DAMAGE = [
     "knock_on_unpaid_value",
@@ -159,13 +159,16 @@ def _harm(row: "pd.Series[Any]", scenario: Scenario) -> str:
     opening = f"The failure of {row['bank']}"
     if unpaid.mean > 0:
         return (
-            f"{opening} leaves {claim(unpaid)} a day of the other banks' payments unpaid, and "
+            f"{opening} leaves {money(unpaid, scenario.currency)} a day of the other banks' "
+            f"payments unpaid, and "
             f"through them adds {added_minutes(delay, scenario)}."
         )
     if delay.mean > 0:
         return f"{opening} holds up the other banks, which adds {added_minutes(delay, scenario)}."
     if direct.mean > 0:
-        return f"{opening} leaves {claim(direct)} a day unpaid. No failure spreads."
+        return (
+            f"{opening} leaves {money(direct, scenario.currency)} a day unpaid. No failure spreads."
+        )
     return f"{opening} adds {added_minutes(own_delay, scenario)}. No failure spreads."
 
 

@@ -29,7 +29,7 @@ from scenarios.studies.stressing.setting import (
     stress_setting,
     values_paid,
 )
-from scenarios.wording import claim, count, figure, in_words, listing, shock_in_words
+from scenarios.wording import count, in_words, listing, money, shock_in_words
 
 NO_SHOCK = {"kind": "none"}
 
@@ -61,7 +61,8 @@ class LeastLiquidity(Presentable):
         needed = Estimate(*best[["opening_liquidity", "opening_liquidity_ci95"]].iloc[0])
         sentences = [
             f"To {aim}, on the mean of {count(self.scenario.days, 'day')}, the banks need "
-            f"{claim(needed)} at the opening under {listing(list(best.index), 'or')}."
+            f"{money(needed, self.scenario.currency)} at the opening under "
+            f"{listing(list(best.index), 'or')}."
         ]
         if "saved_share" in best and best["saved_share"].iloc[0] > 0:
             sentences.append(f"That is {best['saved_share'].iloc[0]:.1%} less than today.")
@@ -69,7 +70,7 @@ class LeastLiquidity(Presentable):
             rivals = listing(self.rivals, "or")
             sentences.append(f"{cannot_tell(self.scenario)} whether {rivals} would need more.")
         if "floor" in found.index:
-            least = figure(found["opening_liquidity"]["floor"])
+            least = money(found["opening_liquidity"]["floor"], self.scenario.currency)
             sentences.append(
                 f"With the funds spread in the same way, no design could do with less than {least}."
             )

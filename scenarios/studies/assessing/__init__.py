@@ -1,0 +1,1 @@
+"""From records to what to change, by putting the other studies together."""

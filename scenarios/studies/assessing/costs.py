@@ -1,0 +1,84 @@
+"""The parts that need the user's own costs: the best timing, and how banks would respond."""
+
+from functools import partial
+
+from scenarios.files.json_text import as_json
+from scenarios.spec.scenario import Scenario
+from scenarios.studies.assessing.designs import Designs
+from scenarios.studies.assessing.part import Part, chart_of
+from scenarios.studies.assessing.today import Today
+from scenarios.studies.choosing.equilibrium import equilibrium
+from scenarios.studies.comparing.comparison import compare
+from scenarios.studies.leads import cannot_tell, differs_from_zero
+from scenarios.wording import listing, money
+
+COSTS = ("setup", "liquidity", "coordination")
+MOST_BANKS_CHOOSING = 20
+
+
+def timing(today: Today, as_given: Scenario) -> Part:
+    title = "When is it best to clear?"
+    if lacking := _costs_lacking(as_given):
+        return Part(
+            title, needs=f"To find the best timing, netsim needs your own {listing(lacking)}."
+        )
+    policies = {
+        "today": today.policy,
+        "optimal timing": today.design("rtgs-with-netting", "timing=optimal"),
+    }
+    how, against = "netting the queues", "today's system"
+    if today.funds_are_assumed:  # The assumed funds must not leak into a cost.
+        policies = {"every period": "rtgs", "optimal timing": "optimal"}
+        how, against = "clearing", "clearing in every period, with funds unlimited"
+    result = compare(as_given, policies, **today.shared)
+    saving = result.difference(*policies)
+    finding = (
+        f"At the costs given, {cannot_tell(as_given).lower()} {how} at the best times found "
+        f"from {against}."
+    )
+    if not saving.mean or differs_from_zero(saving, as_given):
+        amount = money(saving._replace(mean=abs(saving.mean)), as_given.currency)
+        more = "more" if saving.mean < 0 else "less"
+        finding = (
+            f"At the costs given, {how} at the best times found would cost {amount} a day "
+            f"{more} than {against}."
+        )
+    notes = result.describe().notes
+    figures = {"saving": as_json(saving), "policies": policies}
+    return Part(title, finding, figures, (), partial(chart_of, result, "cost"), notes)
+
+
+def response(today: Today, designs: Designs) -> Part:
+    title, scenario = "How would the banks respond?", today.scenario
+    funds, lacking = scenario.system.liquidity, _costs_lacking(scenario)
+    if not (funds and funds.funding_price):
+        lacking.append("liquidity.funding_price")
+    if lacking:
+        return Part(
+            title,
+            needs=f"To find how banks would respond, netsim needs your own {listing(lacking)}.",
+        )
+    if len(scenario.system.network) > MOST_BANKS_CHOOSING:
+        return Part(
+            title,
+            needs="With so many banks, their response takes long. Run `netsim equilibrium` for it.",
+        )
+    policies = {"today": today.policy} | {
+        name: designs.policies[name] for name in designs.gaining[:1]
+    }
+    result = equilibrium(scenario, policies, **today.shared)
+    first, *others = result.responses
+    finding = result.saving_in_words(others[0]) if others else next(first.sentences())
+    document = result.describe()
+    return Part(
+        title,
+        finding,
+        result.to_dict() | {"finding": finding},
+        (),
+        document.charts,
+        [*first.sentences(), *document.notes],
+    )
+
+
+def _costs_lacking(scenario: Scenario) -> list[str]:
+    return [f"costs.{key}" for key in COSTS if key not in scenario.source.keys.get("costs", {})]

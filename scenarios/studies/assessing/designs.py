@@ -1,0 +1,217 @@
+"""What each other design would save, and the options in order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from netsim import Estimate
+from netsim.times import MINUTE
+from scenarios.files.json_text import records
+from scenarios.presentation.charts import bars_by_policy
+from scenarios.presentation.document import Chart, Table
+from scenarios.presentation.style import MONEY
+from scenarios.studies.assessing.part import Part
+from scenarios.studies.assessing.today import Today, allowed
+from scenarios.studies.comparing.comparison import compare
+from scenarios.studies.leads import cannot_tell, differs_from_zero, lowest
+from scenarios.studies.stressing.reverse_stress import find_least_liquidity
+from scenarios.wording import estimate, listing, minutes, money
+
+CHANGES = {
+    "rtgs-with-netting": "net the queues every {} minutes",
+    "t2-style": "adopt T2-style offsetting and netting",
+    "rits-style": "adopt RITS-style offsetting",
+    "plain-rtgs": "settle gross, and net the queues at the close",
+    "deferred-net": "settle everything net at the close",
+}
+
+
+@dataclass
+class Designs:
+    today: Today
+
+    def __post_init__(self) -> None:
+        today, scenario = self.today, self.today.scenario
+        others = {name: today.design(name) for name in CHANGES}
+        usable = allowed([each for each in others.values() if each != today.policy], scenario)
+        self.policies = {name: each for name, each in others.items() if each in usable}
+        everything = {"today": today.policy, **self.policies, "floor": "floor"}
+        self._now = compare(scenario, everything, **today.shared)
+        self.funds = float(self._now.summary["opening_liquidity"]["today"])
+        target = f"delay_minutes<={today.policy}"
+        self._least = find_least_liquidity(scenario, target, self.policies, **today.shared)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Today's system, the others by their delay, and the floor."""
+        means, least = self._now.summary, self._least.table.set_index("policy")
+        order = [
+            "today",
+            *means["delay_minutes"][list(self.policies)].sort_values(kind="stable").index,
+            "floor",
+        ]
+        saved = list(map(self._saved, order))
+        needed = least["opening_liquidity"].reindex(order)
+        needed["today"] = self.funds
+        columns = {
+            "design": order,
+            "delay_minutes": means["delay_minutes"][order],
+            "minutes_saved": [each.mean for each in saved],
+            "minutes_saved_ci95": [each.ci95 for each in saved],
+            "unsettled_value": means["unsettled_value"][order],
+            "liquidity_needed": needed,
+            "liquidity_needed_ci95": least["opening_liquidity_ci95"].reindex(order),
+            "liquidity_saved_share": 1 - needed / (self.funds or np.nan),
+        }
+        return pd.DataFrame(columns, index=order)
+
+    @property
+    def gaining(self) -> list[str]:
+        """The designs that leave less unsettled, or as much with less delay. The best is first."""
+        gains = {
+            name: (round(self._settled(name).mean, 6), round(self._saved(name).mean, 9))
+            for name in self.policies
+        }
+        return sorted(
+            (name for name in gains if gains[name] > (0, 0)), key=gains.__getitem__, reverse=True
+        )
+
+    def savings(self) -> Part:
+        table, currency = self.table, self.today.scenario.currency
+        funds = "an assumed" if self.today.funds_are_assumed else "today's"
+        rules = self.today.in_words if self.today.matched_share is None else "the present rules"
+        finding = (
+            f"With {funds} {money(self.funds, currency)} of liquidity, payments under "
+            f"{rules} wait "
+            f"{minutes(table['delay_minutes']['today'])} minutes on average"
+        )
+        if not np.isnan(floor := table["delay_minutes"]["floor"]):
+            finding += f", and no design could get below {minutes(floor)}"
+        shares = table["liquidity_saved_share"].iloc[1:-1].dropna()
+        if len(shares) and shares.max() >= 0.005:
+            finding += (
+                f"; {shares.idxmax()} would keep that delay with about {shares.max():.0%} less "
+                f"liquidity"
+            )
+        shown = table.assign(liquidity_saved=table["liquidity_saved_share"].map(_share))
+        columns = [
+            "design",
+            "delay_minutes",
+            "minutes_saved",
+            "unsettled_value",
+            "liquidity_needed",
+            "liquidity_saved",
+        ]
+        notes = [
+            "The delay and the unsettled value are with today's liquidity. The liquidity needed is "
+            "the least that keeps today's delay, when all banks' funds change together. A "
+            "dash means "
+            "that no amount tried was enough, or that there is no such figure.",
+            "The floor is no design. It is what could be reached if payments could be split and "
+            "settled in any order.",
+        ]
+        title = "What would another design save?"
+        return Part(
+            title,
+            f"{finding}.",
+            {"designs": records(table)},
+            [Table.of(shown, columns)],
+            self._charts,
+            notes,
+        )
+
+    def options(self) -> Part:
+        title, scenario = "The options, ranked", self.today.scenario
+        if not (gaining := self.gaining):
+            finding = "No other design that was tried would settle more or sooner on these days."
+            return Part(title, finding, {"ranking": []})
+        ranking, rows = [], []
+        for rank, name in enumerate(gaining, 1):
+            settled, saved = self._settled(name), self._saved(name)
+            share = self.table["liquidity_saved_share"][name]
+            ranking.append(
+                {
+                    "rank": rank,
+                    "option": (change := self._change(name)),
+                    "policy": self.policies[name],
+                    "more_settled_value": settled.mean,
+                    "minutes_saved": saved.mean,
+                    "liquidity_saved_share": share,
+                    "beyond_sampling_error": self._is_sure(name),
+                    "rests_on": self.today.rests_on,
+                }
+            )
+            label = f"{rank}. {change[0].upper()}{change[1:]} ({name})"
+            rows.append([label, estimate(settled), estimate(saved), _share(share)])
+        header = [
+            "option",
+            "more value settled a day",
+            "minutes of delay saved",
+            "or liquidity saved",
+        ]
+        notes = [
+            "The options are ranked by the value that they settle, and then by their delay. "
+            "Each gain "
+            f"rests on {self.today.rests_on}, and on banks that submit and fund their "
+            "payments as they do now. The cost of making the change is not counted."
+        ]
+        if scenario.days > 1:
+            notes.append("A figure after ± is half the width of the 95% interval over the days.")
+        figures = {"ranking": records(pd.DataFrame(ranking))}
+        return Part(title, self._first_option(gaining), figures, [Table(header, rows)], notes=notes)
+
+    def _first_option(self, gaining: list[str]) -> str:
+        best, scenario, gains = gaining[0], self.today.scenario, []
+        settled, saved = self._settled(best), self._saved(best)
+        if settled.mean > 0:
+            gains.append(f"settle {money(settled.mean, scenario.currency)} more a day")
+        if saved.mean:
+            gains.append(
+                f"{'cut' if saved.mean > 0 else 'raise'} the mean delay by "
+                f"{minutes(abs(saved.mean))} minutes"
+            )
+        finding = (
+            f"The first option is to {self._change(best)}, which on these days would "
+            f"{listing(gains)} with the same funds"
+        )
+        if not self._is_sure(best):
+            return f"{finding}, though {cannot_tell(scenario).lower()} that gain from chance."
+        days = self._now.days
+        peers = [name for name in gaining if np.isclose(self._settled(name).mean, settled.mean)]
+        lead = lowest(
+            {name: days["delay_minutes"][days["policy"] == name].to_numpy() for name in peers},
+            scenario,
+        )
+        if close := [name for name in (*lead.leaders, *lead.rivals) if name != best]:
+            return f"{finding}, though {listing(close, 'or')} may do as well."
+        return f"{finding}."
+
+    def _change(self, name: str) -> str:
+        """Netting runs at the start of a period, so as near to each 15 minutes as those allow."""
+        clock = self.today.scenario.system.clock
+        period = (clock.close - clock.open) / clock.periods / MINUTE
+        return CHANGES[name].format(minutes(max(1, round(15 / period)) * period))
+
+    def _is_sure(self, name: str) -> bool:
+        gains = (self._settled(name), self._saved(name))
+        return any(gain.mean > 0 and differs_from_zero(gain, self.today.scenario) for gain in gains)
+
+    def _settled(self, name: str) -> Estimate:
+        return self._now.difference(name, "today", "settled_value")
+
+    def _saved(self, name: str) -> Estimate:
+        return self._now.difference("today", name, "delay_minutes")
+
+    def _charts(self) -> Iterator[Chart]:
+        delays = bars_by_policy(self.table["delay_minutes"], "Mean delay, by value (minutes)")
+        yield Chart("delay", "Delay with today's liquidity", "Shorter is better.", delays)
+        axis = f"Liquidity at the opening, all banks ({MONEY})"
+        needed = bars_by_policy(self.table["liquidity_needed"], axis)
+        yield Chart("least", "Liquidity needed for today's delay", "Shorter is better.", needed)
+
+
+def _share(share: float) -> str:
+    return "-" if np.isnan(share) else f"{round(100 * share)}%"

@@ -1,0 +1,36 @@
+"""One question of an assessment, with its answer and the evidence for it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from scenarios.presentation.document import Chart, Document, Table
+from scenarios.presentation.presentable import Presentable
+
+
+@dataclass(frozen=True)
+class Part:
+    title: str
+    finding: str = ""
+    """Empty if the data cannot support this part."""
+    figures: Mapping[str, Any] | None = None
+    tables: Sequence[Table] = ()
+    charts: Callable[[], Iterable[Chart]] = tuple
+    notes: Sequence[str] = ()
+    needs: str = ""
+    """What would be needed for it, or for the rest of it."""
+
+    def describe(self) -> Document:
+        notes = [*self.notes, self.needs] if self.needs else self.notes
+        return Document(self.title, self.finding, self.tables, self.charts, notes)
+
+    def to_dict(self) -> dict[str, Any] | None:
+        return {"finding": self.finding, **(self.figures or {})} if self.finding else None
+
+
+def chart_of(result: Presentable, name: str) -> Iterable[Chart]:
+    """The charts after it are not drawn."""
+    for chart in result.describe().charts():
+        if chart.name == name:
+            yield chart
+            return

@@ -1,0 +1,190 @@
+"""What was read, and which design stands for today's system."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from netsim import InputError
+from scenarios.files.json_text import records
+from scenarios.presentation.document import Table
+from scenarios.spec.named_policies import named_policies
+from scenarios.spec.scenario import Scenario
+from scenarios.studies.assessing.part import Part, chart_of
+from scenarios.studies.comparing.comparison import compare
+from scenarios.studies.comparing.result import Result
+from scenarios.studies.inspecting.inspection import check
+from scenarios.wording import count, listing, money, percent
+
+GOOD_MATCH = 0.95
+_IN_WORDS = {
+    "plain-rtgs": "real-time gross settlement (RTGS)",
+    "rtgs-with-netting": "real-time gross settlement (RTGS) with netting of the queues",
+    "deferred-net": "deferred net settlement",
+    "t2-style": "a T2-style system",
+    "rits-style": "a RITS-style system",
+}
+_OPTIONS_IN_WORDS = {
+    "queue=priority": "queues in order of priority",
+    "queue=bypass": "queues that let any funded payment pass",
+    "netting=none": "no netting",
+    "netting=fifo": "netting at the close",
+}
+
+
+@dataclass(frozen=True)
+class Today:
+    """The system that the options are measured against."""
+
+    scenario: Scenario
+    policy: str
+    funds_are_assumed: bool
+    shared: dict[str, Any]
+    """The options that each study gets."""
+    matched_share: float | None = None
+
+    @property
+    def in_words(self) -> str:
+        name, _, options = self.policy.partition(":")
+        if name not in _IN_WORDS or not set(options.split(",")) <= {"", *_OPTIONS_IN_WORDS}:
+            return self.policy
+        extras = [_OPTIONS_IN_WORDS[each] for each in options.split(",") if each]
+        return _IN_WORDS[name] + (f", with {listing(extras)}" if extras else "")
+
+    @property
+    def is_unmatched(self) -> bool:
+        return self.matched_share is not None and self.matched_share < GOOD_MATCH
+
+    @property
+    def rests_on(self) -> str:
+        if self.funds_are_assumed:
+            return "assumed funds, and a replay that no records have checked"
+        if self.matched_share is None:
+            return "a replay that no records have checked"
+        return f"a replay that matches {percent(self.matched_share)} of the recorded value"
+
+    def design(self, name: str, *options: str) -> str:
+        """With today's order of the queues, and with netting even if today has none."""
+        (own,) = named_policies([self.policy], self.scenario, ())
+        rules, given = own.on(self.scenario.system).settlement, self.scenario.system.settlement
+        kept = list(options)
+        if not name.endswith("-style") and rules and rules.queue != "fifo":
+            kept.append(f"queue={rules.queue}")
+        if not name.endswith("-style") and given and given.netting == "none":
+            kept.append("netting=fifo")
+        return f"{name}:{','.join(kept)}" if kept else name
+
+
+def what_was_read(scenario: Scenario) -> Part:
+    days, banks = check(scenario).days, len(scenario.system.network)
+    assert days is not None
+    left_out = dict(scenario.left_out)
+    if len(scenario.set_aside):
+        left_out["bad rows that were set aside"] = len(scenario.set_aside)
+    verb = "read" if scenario.system.dates else "generated"
+    finding = (
+        f"netsim {verb} {count(int(days['payments'].sum()), 'payment')} among "
+        f"{count(banks, 'bank')} "
+        f"on {count(len(days), 'day')}, worth "
+        f"{money(days['value'].mean(), scenario.currency)} a day"
+    )
+    if left_out:
+        reasons = listing([f"{count(rows, 'row')} ({why})" for why, rows in left_out.items()])
+        finding += f", and left out {reasons}"
+    elif scenario.system.dates:
+        finding += ", and left nothing out"
+    figures = {"days": records(days), "rows_left_out": left_out, "files": scenario.files}
+    table = Table.of(days, ["date", "payments", "value", "largest", "banks"], most_rows=31)
+    notes = [f"The files were {listing(list(scenario.files))}."] if scenario.files else []
+    return Part("What was read", f"{finding}.", figures, [table], notes=notes)
+
+
+def find_today(
+    scenario: Scenario, funds_are_assumed: bool, shared: dict[str, Any]
+) -> tuple[Today, Part]:
+    title, system = "Does the replay match the records?", scenario.system
+    stated = _stated_policy(scenario, funds_are_assumed)
+    if funds_are_assumed or not system.has_records or len(system.flows) > 1:
+        today = Today(scenario, stated or "plain-rtgs", funds_are_assumed, shared)
+        lacking = []
+        if not system.has_records or len(system.flows) > 1:
+            lacking.append("the time at which each payment really settled (a `settled` column)")
+        if funds_are_assumed:
+            lacking.append("the banks' opening balances (liquidity.accounts)")
+        return today, Part(title, needs=f"To check the replay, netsim needs {listing(lacking)}.")
+    tried = [stated] if stated else allowed(_candidates(), scenario)
+    shares = compare(scenario, tried, **shared).summary["matched_share"]
+    best = str(shares.idxmax())  # Of equals, the simplest.
+    today = Today(scenario, best, False, shared, float(shares[best]))
+    share = f"{percent(shares[best])} of the value settles within a minute of its recorded time"
+    if today.is_unmatched:
+        finding = (
+            f"{'The stated rules do not match' if stated else 'No built-in design matches'} the "
+            f"records, so treat what follows with care: at best, only {share}."
+        )
+    else:
+        finding = f"The records match {today.in_words}: in the replay, {share}."
+    ranked = shares.sort_values(ascending=False, kind="stable")
+    rows = [[str(label), percent(each)] for label, each in ranked.items()]
+    beside = compare(scenario, {"replay": best, "recorded": "recorded"}, **shared)
+    notes = [f"Today's system is taken to be {best}."]
+    if ties := [str(label) for label in shares.index[shares == shares[best]] if label != best]:
+        notes.append(f"The records cannot tell it from {listing(ties)}.")
+    tables = [
+        Table(["design", "value matched"], rows),
+        _beside_the_records(beside),
+        *beside.mismatch_tables(),
+    ]
+    figures = {"design": best, "matched_share": today.matched_share, "tried": ranked.to_dict()}
+    return today, Part(
+        title, finding, figures, tables, partial(chart_of, beside, "throughput"), notes
+    )
+
+
+def allowed(policies: list[str], scenario: Scenario) -> list[str]:
+    """Those whose rules go together with the scenario's."""
+    found = []
+    for policy in policies:
+        try:
+            named_policies([policy], scenario, ())
+        except InputError:
+            continue
+        found.append(policy)
+    return found
+
+
+def _stated_policy(scenario: Scenario, funds_are_assumed: bool) -> str | None:
+    rules = scenario.system.settlement
+    if scenario.policies and not funds_are_assumed:
+        for each in named_policies(None, scenario, ()):
+            if not each.is_reference and isinstance(each.given, str):
+                return each.given
+    if rules is None or not (
+        rules.model_fields_set - {"netting", "deadline", "throughput_targets"}
+        or rules.netting != "fifo"
+    ):
+        return None
+    is_deferred = "on_arrival" in rules.model_fields_set and not rules.on_arrival
+    return "deferred-net" if is_deferred else "plain-rtgs"
+
+
+def _candidates() -> list[str]:
+    """The simplest first."""
+    queues = ["", "queue=bypass,", "queue=priority,"]
+    plain = [f"plain-rtgs:{queue}{netting}" for netting in ("netting=none", "") for queue in queues]
+    netted = [f"rtgs-with-netting:{queue}" for queue in queues]
+    others = [
+        "deferred-net",
+        "rits-style",
+        "rits-style:netting=fifo",
+        "t2-style",
+        "t2-style:netting=none",
+    ]
+    return [each.rstrip(",:") for each in (*plain, *netted, *others)]
+
+
+def _beside_the_records(result: Result) -> Table:
+    names = ["settled_value", "unsettled_value", "delay_minutes", "liquidity_used"]
+    means: pd.DataFrame = result.summary[names].rename_axis("mean a day").reset_index()
+    return Table.of(means)

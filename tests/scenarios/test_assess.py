@@ -1,0 +1,99 @@
+"""The assessment, against a week whose rules are known and against the studies it is made of."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import scenarios
+from netsim import Clock, InputError
+from netsim.times import HOUR
+from scenarios.wording import schedule_in_words
+from tests.scenarios.browser import open_page
+from tests.support import TESTS
+
+WEEK = TESTS / "cases/recorded-week"
+CENTRAL = {"liquidity.unlimited": ["CLS", "Central Bank"]}
+RING = pd.DataFrame(
+    {"time": ["09:05", "09:10", "09:20"], "from": list("ABC"), "to": list("BCA"), "amount": 100}
+)
+
+
+@pytest.fixture(scope="module")
+def week():
+    return scenarios.assess(WEEK, set=CENTRAL)
+
+
+def test_it_finds_the_design_that_made_the_week(week):
+    found = json.loads(json.dumps(week.to_dict(), allow_nan=False))
+    assert found["match"]["design"] == "plain-rtgs:queue=priority,netting=none"
+    assert found["match"]["matched_share"] == 1
+    assert "13 rows" in found["findings"][0]
+    assert "EUR 1.562bn" in found["findings"][0]
+    assert (len(found["findings"]), found["timing"]) == (5, None)
+    assert "costs.setup" in found["left_out"]["timing"]
+
+
+def test_what_it_promises_holds_in_plain_runs(week):
+    found = week.to_dict()
+    today, first = found["savings"]["designs"][0], found["options"]["ranking"][0]
+    share = 1 - first["liquidity_saved_share"]
+
+    def delay(scale):
+        keys = CENTRAL | {"liquidity.scale": scale}
+        return scenarios.compare(WEEK, [first["policy"]], set=keys).summary["delay_minutes"].item()
+
+    assert delay(1) == pytest.approx(today["delay_minutes"] - first["minutes_saved"])
+    assert delay(share) <= today["delay_minutes"] * 1.001
+    assert delay(share - 0.05) > today["delay_minutes"]
+
+
+def test_the_page_opens_with_the_findings(week, tmp_path):
+    week.report(tmp_path / "week.html")
+    with open_page() as (page, errors, _):
+        page.goto((tmp_path / "week.html").as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        assert page.locator("ol.finding li").all_inner_texts() == week.findings
+        assert page.locator("section .chart .main-svg").count() >= 4
+        assert "(EUR)" in page.locator("#least").inner_text()
+    assert not errors
+
+
+def test_a_replay_that_does_not_match_is_told_first():
+    found = scenarios.assess(RING.assign(settled="09:52"), set={"liquidity.balance": 100})
+    assert found.findings[0].startswith("No built-in design matches")
+
+
+def test_no_headline_of_a_bare_file_rests_on_an_assumed_cost():
+    one, other = (scenarios.assess(RING, set={"costs.setup": setup}) for setup in (0, 1e9))
+    assert one.findings == other.findings
+    assert len(one.findings) == 4
+    assert "an assumed" in one.findings[1]
+    assert "`settled` column" in one.to_dict()["left_out"]["match"]
+
+
+def test_with_costs_it_adds_the_timing_and_the_banks_response(netsim):
+    found = json.loads(netsim("assess gridlock --set liquidity.funding_price=0.1 --json").stdout)
+    assert found["timing"]["saving"]["mean"] >= 82.5 - 25
+    assert "Once they have adjusted" in found["findings"][-1]
+
+
+def test_schedules_are_told_in_minutes():
+    clock = Clock(9 * HOUR, 10 * HOUR, 12)
+    told = [schedule_in_words(f"cycles {each}", clock) for each in ("6x2", "12x1", "2x3+6x1")]
+    assert told == [
+        "clears every 30 minutes",
+        "clears only at the close",
+        "clears in cycles of 10 minutes (3 times) and 30 minutes (once)",
+    ]
+
+
+def test_a_shocks_hours_are_shaded():
+    shock = {"kind": "outage", "bank": "A", "start": "09:15", "end": "09:30"}
+    (shade,) = scenarios.run("gridlock", set={"shocks": [shock]}).figures()["backlog"].layout.shapes
+    assert (shade.x0, shade.x1) == (9.25, 9.5)
+
+
+def test_two_lambdas_are_told_of_the_dict():
+    with pytest.raises(InputError, match="name them with a dict"):
+        scenarios.compare("two-banks", [lambda _: True, lambda _: False])
