@@ -83,7 +83,8 @@ class ReadOptions(Options):
             _ = self.time_unit
         except InputError:
             raise ValueError(
-                f"times: {self.times!r} is none of hhmmss, {', '.join(TIME_UNITS)}, or the length "
+                f"times: unknown unit {self.times!r}. Give hhmmss, {', '.join(TIME_UNITS)}, "
+                f"or the length "
                 "of a step, such as 5min."
             ) from None
         return self

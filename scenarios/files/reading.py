@@ -16,13 +16,13 @@ from scenarios.files.formats.delimited import read_delimited
 from scenarios.files.formats.frames import read_frame, read_parquet
 from scenarios.files.formats.iso20022 import read_iso20022
 from scenarios.files.formats.joining import joined
-from scenarios.files.formats.matrix import EveryColumn, as_debts
 from scenarios.files.formats.messages import MESSAGES, as_cells
 from scenarios.files.formats.stored import ZIP_MARK, Stored, stored_at
 from scenarios.files.formats.swift import read_swift
 from scenarios.files.formats.text import NO_TABLE, decode, is_binary, wide_encoding
 from scenarios.files.formats.workbook import read_workbook
 from scenarios.files.layout import Layout, MissingColumnsError
+from scenarios.files.matrix import EveryColumn, as_debts
 from scenarios.files.options import ReadOptions
 from scenarios.files.spare_columns import currency_column, refuse_unnamed_times
 from scenarios.messages import located

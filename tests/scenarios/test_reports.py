@@ -58,7 +58,7 @@ def test_the_replay_moves_with_its_slider_and_plays(netsim):
         replay, rail = page.locator("#replay"), page.locator("#replay .slider-rail-touch-rect")
         lines = replay.locator("path.js-line")
         assert "300 owed" in replay.text_content()
-        assert lines.count() == 3
+        assert lines.count() == 6  # Three arrows, each with a shaft and a head.
         rail.click(position={"x": 2, "y": 8})
         replay.get_by_text("0 owed, 0 payments queued").wait_for()
         assert lines.count() == 0
