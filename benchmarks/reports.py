@@ -30,7 +30,7 @@ def answers_in(page, move):
     """Seconds from the move until the chart holds other data."""
 
     def shown():
-        return page.locator(".js-plotly-plot").evaluate("chart => JSON.stringify(chart.data)")
+        return page.locator(".js-plotly-plot").last.evaluate("chart => JSON.stringify(chart.data)")
 
     before, began = shown(), time.perf_counter()
     move()
@@ -43,9 +43,9 @@ def answers_in(page, move):
 
 def lessons(page, address):
     page.route(lambda url: not url.startswith(address), lambda route: route.fulfill(body=""))
-    for lesson in ("netting", "waiting", "clearer", "gridlock", "outage"):
+    for lesson in ("netting", "waiting", "clearer", "gridlock", "outage", "funding"):
         page.goto(f"{address}{lesson}/")
-        page.locator(".js-plotly-plot").wait_for(timeout=90_000)
+        page.locator(".js-plotly-plot").last.wait_for(timeout=90_000)
         slider, wait = page.get_by_role("slider").first, page.get_by_role("button", name="Wait")
         keys = iter(["End", "Home"] * 3)
         move = wait.click if lesson == "clearer" else lambda s=slider, k=keys: s.press(next(k))

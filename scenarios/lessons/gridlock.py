@@ -53,7 +53,7 @@ def _(balance, mo, netting, scenarios):
 
 @app.cell
 def _(result):
-    result.figures("replay")["replay"].update_layout(height=460)
+    result.figures("replay")["replay"]
     return
 
 

@@ -63,9 +63,9 @@ def _(ClearTo, first, mo, scenarios, second):
 @app.cell
 def _(go, period):
     parts = {
-        "Cancelled, as it offsets": period["settled_value"] - period["net_funds"],
-        "Paid with money": period["net_funds"],
-        "Still owed": period["debt"],
+        "Debt settled": period["settled_value"],
+        "Money moved": period["net_funds"],
+        "Debt still owed": period["debt"],
     }
     bars = go.Bar(
         y=list(parts),
@@ -79,7 +79,7 @@ def _(go, period):
         template="simple_white",
         height=240,
         margin={"t": 10},
-        xaxis={"title": "Debt (currency units)", "range": [0, 1300]},
+        xaxis={"title": "Amount (currency units)", "range": [0, 1450]},
         yaxis_autorange="reversed",
     )
     return

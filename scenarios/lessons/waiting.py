@@ -52,7 +52,7 @@ def _(flow, math, mo, scenarios, setup):
     mo.md(
         f"Of the cycles that fill the day, **{best}** is cheapest, at "
         f"**{costs['total_cost'][best]:,g}**. "
-        f"The formula gives {root:.1f}, which they round down to τ\\* = {max(1, int(root))}."
+        f"The formula gives {root:.1f}, which the authors round down to τ\\* = {max(1, int(root))}."
     ).callout("info")
     return costs, root
 

@@ -39,10 +39,10 @@ def lines_by_policy(
     return figure.update_layout(showlegend=True)
 
 
-def bars_by_policy(values: "pd.Series[float]", axis: str) -> Any:
-    """A bar that would flatten the others is cut off, and its label says so."""
+def bars_by_policy(values: "pd.Series[float]", axis: str, may_cut: bool = False) -> Any:
+    """With `may_cut`, a bar that would flatten the others is cut off, and its label says so."""
     reach = values.max() if values.notna().any() else 0
-    if reach > 4 * (second := values.nlargest(2).min()) > 0 and len(values) > 2:
+    if may_cut and reach > 4 * (second := values.nlargest(2).min()) > 0 and len(values) > 2:
         reach = 1.5 * second
     labels = [as_text(value) + " (cut off)" * bool(value > reach) for value in values]
     bars = go.Bar(

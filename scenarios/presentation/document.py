@@ -105,7 +105,7 @@ class Setting(NamedTuple):
             ("Banks", f"{len(system.network):,}"),
             ("Day", f"{hours}, in {periods}"),
             ("Costs", rates),
-            ("Funds", _funds_in_words(system.liquidity)),
+            *([] if "Funds" in dict(more) else [("Funds", _funds_in_words(system.liquidity))]),
             *(("Shock", shock_in_words(keys)) for keys in scenario.definition.get("shocks", ())),
         ]
         if days:

@@ -96,6 +96,9 @@ class Sweep(Presentable):
         shown = ran.astype(dict.fromkeys(labels, str))
         table = Table.of(shown, labels + measures, labels=len(labels), most_rows=MOST_ROWS_SHOWN)
         varied = ("Varied", f"{', '.join(self.keys)}. Below is the first setting.")
+        facts = [varied]
+        if "liquidity." in varied[1]:
+            facts.append(("Funds", "varied"))
         return Document(
             title=f"A sweep: {self.scenario.name}",
             finding=self.finding,
@@ -104,7 +107,7 @@ class Sweep(Presentable):
             notes=self.notes,
             assumptions=self.assumptions,
             failures=in_sentences(self.failures),
-            setting=Setting.of(self.scenario, self.scenario.days, varied),
+            setting=Setting.of(self.scenario, self.scenario.days, *facts),
         )
 
 

@@ -206,7 +206,9 @@ class Designs:
         return self._now.difference("today", name, "delay_minutes")
 
     def _charts(self) -> Iterator[Chart]:
-        delays = bars_by_policy(self.table["delay_minutes"], "Mean delay, by value (minutes)")
+        delays = bars_by_policy(
+            self.table["delay_minutes"], "Mean delay, by value (minutes)", may_cut=True
+        )
         yield Chart("delay", "Delay with today's liquidity", "Shorter is better.", delays)
         axis = f"Liquidity at the opening, all banks ({MONEY})"
         needed = bars_by_policy(self.table["liquidity_needed"], axis)

@@ -195,7 +195,7 @@ class Equilibrium(Presentable):
             charts=self._charts,
             notes=self._notes(),
             assumptions=self._assumptions(),
-            setting=Setting.of(self.scenario, self.days),
+            setting=Setting.of(self.scenario, self.days, ("Funds", "chosen by the banks")),
         )
 
     def _notes(self) -> list[str]:

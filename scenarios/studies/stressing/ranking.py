@@ -139,7 +139,11 @@ class Stress(Presentable):
             notes=notes,
             assumptions=self.assumptions,
             failures=in_sentences(self.failures),
-            setting=Setting.of(self.scenario, self.scenario.days),
+            setting=Setting.of(
+                self.scenario,
+                self.scenario.days,
+                ("Shock", f"{shock_in_words(self.shock)}, on each bank in turn"),
+            ),
         )
 
 

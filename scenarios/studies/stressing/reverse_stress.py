@@ -96,6 +96,9 @@ class LeastLiquidity(Presentable):
             )
         if table["opening_liquidity"].isna().any():
             notes.append("A dash means that the target fails at each amount tried.")
+        facts = [("Funds", "varied to find the least")]
+        if self.shock not in (NO_SHOCK, None):
+            facts.append(("Shock", table.attrs["shock"]))
         shown = [name for name in table.columns if not name.endswith("_ci95")]
         return Document(
             title=f"The least liquidity: {self.scenario.name}",
@@ -104,7 +107,7 @@ class LeastLiquidity(Presentable):
             charts=lambda: [least_liquidity_chart(table)],
             notes=[*notes, *self.notes],
             assumptions=self.scenario.assumptions,
-            setting=Setting.of(self.scenario, self.scenario.days),
+            setting=Setting.of(self.scenario, self.scenario.days, *facts),
         )
 
 
