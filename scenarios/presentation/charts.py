@@ -44,7 +44,9 @@ def bars_by_policy(values: "pd.Series[float]", axis: str, may_cut: bool = False)
     reach = values.max() if values.notna().any() else 0
     if may_cut and reach > 4 * (second := values.nlargest(2).min()) > 0 and len(values) > 2:
         reach = 1.5 * second
-    labels = [as_text(value) + " (cut off)" * bool(value > reach) for value in values]
+    labels = [
+        f"{as_text(value)} (cut off)" if value > reach else as_text(value) for value in values
+    ]
     bars = go.Bar(
         y=np.arange(len(values)),
         x=values.clip(upper=reach).fillna(0),

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain, cycle
 from typing import Any
 
@@ -96,13 +97,31 @@ def styled(figure: Any, height: int, x: str | None = None, y: str | None = None)
 
 
 def in_currency(figure: Any, currency: str) -> Any:
-    """With the currency in place of `MONEY`, wherever an axis or a scale is labelled."""
+    """Wherever a label says `MONEY`, name the currency, and write amounts as the tables do."""
     bars = [trace.colorbar for trace in figure.data if trace.type == "heatmap"]
-    titles = [each.title for each in (*figure.select_xaxes(), *figure.select_yaxes(), *bars)]
-    for label in (*titles, *figure.layout.annotations):
-        if currency and label.text:
-            label.text = label.text.replace(MONEY, text(currency))
+    axes = (*figure.select_xaxes(), *figure.select_yaxes(), *bars)
+    labelled = [(axis.title, [axis]) for axis in axes]
+    # Stacked panels share one label, which is an annotation.
+    labelled += [(label, list(figure.select_yaxes())) for label in figure.layout.annotations]
+    for label, its_axes in labelled:
+        if MONEY in (label.text or ""):
+            label.text = label.text.replace(MONEY, text(currency or MONEY))
+            for axis in its_axes:
+                axis.labelalias = _amount_ticks()
     return figure
+
+
+@cache
+def _amount_ticks() -> dict[str, str]:
+    """Plotly's round ticks, such as 2.5B, in our words. It has no setting for the suffixes."""
+    steps = (0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100)
+    ticks = {}
+    for number in sorted({step * times for step in steps for times in range(-9, 13) if times}):
+        shown = f"{number:g}".replace("-", "\N{MINUS SIGN}")
+        ticks[f"{shown}k"] = f"{1000 * number:,.0f}"
+        for theirs, ours in (("M", "m"), ("B", "bn"), ("T", "tn")):
+            ticks[shown + theirs] = shown + ours
+    return ticks
 
 
 def by_name(names: Sequence[Any]) -> dict[str, Any]:

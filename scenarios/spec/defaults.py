@@ -34,7 +34,7 @@ def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[
     hours = Clock(opening, closing, 1)
     if files and None in (spec.open, spec.close):
         assumptions.append(
-            f"The day runs from {hours}{', to take in every payment' * bool(spans)} "
+            f"The day runs from {hours}{', to take in every payment' if spans else ''} "
             f"(day.open, day.close)."
         )
 

@@ -19,7 +19,7 @@ from scenarios.presentation.document import Chart, Document, Table
 from scenarios.presentation.presentable import Presentable
 from scenarios.spec.scenario import Scenario, ScenarioLike, load
 from scenarios.studies.as_table import as_table
-from scenarios.wording import figure, listing, schedule_in_words
+from scenarios.wording import listing, money, schedule_in_words
 
 COLUMNS = ["setup_from", "setup_to", "cycle", "clearings", "best_schedule"]
 
@@ -40,10 +40,11 @@ class SetupRanges(Presentable):
         if "excess" not in table:
             return "Each schedule is the best for the mean flows in its range of set-up costs."
         low, high = table["setup_from"].min(), table["setup_to"].max()
-        until = f"to {figure(high)}" if math.isfinite(high) else "upward"
+        currency = self.scenario.currency
+        until = f"to {money(high, currency)}" if math.isfinite(high) else "upward"
         return (
             f"On the mean flows, clearing that often is best for set-up costs from "
-            f"{figure(low)} {until}. There your own schedule costs at most "
+            f"{money(low, currency)} {until}. There your own schedule costs at most "
             f"{table['excess'].max():.1%} more than the best."
         )
 

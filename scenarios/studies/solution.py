@@ -30,7 +30,7 @@ from scenarios.studies.options import (
     study,
 )
 from scenarios.studies.setup_range import cycle_by_setup_cost, setup_range
-from scenarios.wording import claim, estimate, listing, money, schedule_in_words
+from scenarios.wording import estimate, listing, money, schedule_in_words
 
 # Finding every best schedule takes about the square of the periods, times the banks.
 MOST_WORK_FOR_CYCLES = 10_000_000
@@ -63,17 +63,15 @@ class Solution(Presentable):
 
     @property
     def finding(self) -> str:
-        found = self.certificate
+        found, currency = self.certificate, self.scenario.currency
         if self.scenario_cost:
             return (
                 f"The solved policy is not certified for this scenario, where it costs "
-                f"{claim(self.scenario_cost)} a day. It was solved without the scenario's "
-                f"{listing(_ignored(self.scenario, self.policy))}, and would then cost "
-                f"{claim(found.expected_cost)}."
+                f"{money(self.scenario_cost, currency)} a day. It was solved without the "
+                f"scenario's {listing(_ignored(self.scenario, self.policy))}, and would then cost "
+                f"{money(found.expected_cost, currency)}."
             )
-        opening = (
-            f"The solved policy costs {money(found.expected_cost, self.scenario.currency)} a day"
-        )
+        opening = f"The solved policy costs {money(found.expected_cost, currency)} a day"
         if not found.days:
             return f"{opening}, which is the exact optimum."
         if math.isnan(found.gap):

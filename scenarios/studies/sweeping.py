@@ -39,7 +39,7 @@ from scenarios.studies.options import (
     worker_pool,
 )
 from scenarios.studies.resumable import in_sentences, joined, means, open_store, tidy
-from scenarios.wording import claim, count, listing
+from scenarios.wording import count, listing, money
 
 MAX_SETTINGS = 100_000
 MOST_ROWS_SHOWN, MOST_PANELS = 80, 6
@@ -264,7 +264,7 @@ def _by_policy(days: pd.DataFrame, measure: str) -> dict[str, Floats]:
 def _lowest_of_all(costs: Mapping[str, Floats], scenario: Scenario) -> str:
     lead = lowest(costs, scenario)
     best = lead.leaders[0]
-    opening = f"{claim(Estimate.of(costs[best]))} a day, under {best}"
+    opening = f"{money(Estimate.of(costs[best]), scenario.currency)} a day, under {best}"
     if lead.rivals:
         return f"The lowest mean is {opening}. {cannot_tell(scenario)} it from {lead.rivals[0]}."
     ties = f", and in {count(len(lead.leaders) - 1, 'more row')}" if lead.leaders[1:] else ""

@@ -1,6 +1,7 @@
 """The assessment, against a week whose rules are known and against the studies it is made of."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -56,6 +57,8 @@ def test_the_page_opens_with_the_findings(week, tmp_path):
         assert page.locator("ol.finding li").all_inner_texts() == week.findings
         assert page.locator("section .chart .main-svg").count() >= 4
         assert "(EUR)" in page.locator("#least").inner_text()
+        ticks = page.locator("#least .xtick text").all_text_contents()
+        assert {tick.lstrip("0123456789.") for tick in ticks} == {"", "m"}
     assert not errors
 
 
@@ -76,6 +79,25 @@ def test_with_costs_it_adds_the_timing_and_the_banks_response(netsim):
     found = json.loads(netsim("assess gridlock --set liquidity.funding_price=0.1 --json").stdout)
     assert found["timing"]["saving"]["mean"] >= 82.5 - 25
     assert "Once they have adjusted" in found["findings"][-1]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "run gridlock --policy plain-rtgs",
+        "run paper-1 --days 2 --policy hindsight",
+        "compare gridlock --policies plain-rtgs,plain-rtgs:netting=none",
+        "sweep paper-1 --days 2 --vary costs.setup=1,2 --policies rtgs",
+        "solve two-banks",
+        "setup-range payments-canada --every 30min",
+        "equilibrium gridlock --set liquidity.funding_price=0.1 --policy plain-rtgs,deferred-net",
+    ],
+)
+def test_a_finding_names_the_currency(netsim, command):
+    _, *lines = netsim(f"{command} --set currency=CAD").stdout.splitlines()
+    told = " ".join(lines)
+    assert re.search(r"CAD \d", told)
+    assert not re.search(r"(?<!CAD) (?<!± )[\d,.]+( ± [\d,.]+)? a day", told)
 
 
 def test_schedules_are_told_in_minutes():

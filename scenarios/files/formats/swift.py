@@ -56,7 +56,7 @@ def _payment(message: re.Match[str], receipt: str) -> Payment:
         if (found := re.search(rf"(?m)^:13C:/{code}/(\d\d)(\d\d)([-+]\d{{4}})", body))
     }
     return Payment(
-        f"MT{message['type']}" + " COV" * ("{119:COV}" in user),
+        f"MT{message['type']} COV" if "{119:COV}" in user else f"MT{message['type']}",
         id=_find(r"\{121:([\w-]{1,36})\}", user) or _find(r"(?m)^:20:([^\n:]{1,16}) *$", body),
         value_date=_date(date),
         time=f"{_date(stamp)} {stamp[6:8]}:{stamp[8:]}" if re.fullmatch(r"\d{10}", stamp) else "",

@@ -68,7 +68,8 @@ def response(today: Today, designs: Designs) -> Part:
     }
     result = equilibrium(scenario, policies, **today.shared)
     first, *others = result.responses
-    finding = result.saving_in_words(others[0]) if others else next(first.sentences())
+    sentences = list(first.sentences(scenario.currency))
+    finding = result.saving_in_words(others[0]) if others else sentences[0]
     document = result.describe()
     return Part(
         title,
@@ -76,7 +77,7 @@ def response(today: Today, designs: Designs) -> Part:
         result.to_dict() | {"finding": finding},
         (),
         document.charts,
-        [*first.sentences(), *document.notes],
+        [*sentences, *document.notes],
     )
 
 

@@ -14,7 +14,7 @@ from scenarios.studies.assessing.today import Today
 from scenarios.studies.leads import highest
 from scenarios.studies.stressing.ranking import stress
 from scenarios.studies.stressing.reverse_stress import find_least_liquidity
-from scenarios.wording import claim, count, minutes, money
+from scenarios.wording import count, minutes, money
 
 LARGEST, CONTAINED_MINUTES = 8, 1
 KNOCK_ON = "knock_on_delay_minutes"
@@ -79,8 +79,8 @@ def outage(today: Today, funds_today: float) -> Part:
             )
             figures["liquidity_to_contain"] = needed.mean
             notes.append(
-                f"The liquidity that contains it is {claim(needed)}, with all banks' funds "
-                f"raised together."
+                f"The liquidity that contains it is {money(needed, scenario.currency)}, with all "
+                "banks' funds raised together."
             )
     elif harm.mean > 0:
         finding += ", which today's liquidity contains"

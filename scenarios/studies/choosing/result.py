@@ -17,7 +17,7 @@ from scenarios.presentation.presentable import Presentable
 from scenarios.running.saving import save
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.choosing.game import is_less
-from scenarios.wording import claim, count, estimate, figure, listing
+from scenarios.wording import count, estimate, listing, money
 
 MOST_BANKS_DRAWN = 30
 _WHY_NOT = {"circle": "best replies go round in a circle", "rounds": "the search was cut off"}
@@ -81,9 +81,10 @@ class Response(NamedTuple):
             "free_riders": self.free_riders,
         }
 
-    def sentences(self) -> Iterator[str]:
-        banks, cost = self.equilibrium.banks, claim(self.equilibrium.total_cost)
-        held = f"the banks hold {figure(banks['balance'].sum())}, at a total cost of {cost} a day"
+    def sentences(self, currency: str) -> Iterator[str]:
+        funds = money(self.equilibrium.banks["balance"].sum(), currency)
+        cost = money(self.equilibrium.total_cost, currency)
+        held = f"the banks hold {funds}, at a total cost of {cost} a day"
         if not self.converged:
             yield (
                 f"No equilibrium was found under {self.policy}, because {_WHY_NOT[self.ending]}. "
@@ -94,19 +95,21 @@ class Response(NamedTuple):
         if self.equilibria and len(self.equilibria) > 1:
             yield (
                 f"There are {len(self.equilibria):,} equilibria. None costs less than this one, "
-                f"and none more than {figure(self.equilibria[-1])}."
+                f"and none more than {money(self.equilibria[-1], currency)}."
             )
         best = "the best profile found" if self.equilibria is None else "the best of all profiles"
         if is_less(self.planner.total_cost.mean, self.equilibrium.total_cost.mean):
+            funds = money(self.planner.banks["balance"].sum(), currency)
             yield (
-                f"A planner would have them hold {figure(self.planner.banks['balance'].sum())} and "
-                f"pay {claim(self.planner.total_cost)}, which is {best}. So self-interest costs "
-                f"{claim(self.cost_of_self_interest)} a day."
+                f"A planner would have them hold {funds} and pay "
+                f"{money(self.planner.total_cost, currency)}, which is {best}. "
+                f"So self-interest costs {money(self.cost_of_self_interest, currency)} a day."
             )
         else:
             yield f"A planner would do no better, since it is {best}."
         if riders := self.free_riders:
-            yield f"{listing(riders)} ride{'s' * (len(riders) == 1)} on the others' funds."
+            verb = "rides" if len(riders) == 1 else "ride"
+            yield f"{listing(riders)} {verb} on the others' funds."
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,7 +144,8 @@ class Equilibrium(Presentable):
     @property
     def finding(self) -> str:
         first, *others = self.responses
-        return " ".join([*first.sentences(), *map(self.saving_in_words, others)])
+        sentences = first.sentences(self.scenario.currency)
+        return " ".join([*sentences, *map(self.saving_in_words, others)])
 
     def saving_in_words(self, response: Response) -> str:
         before, after = self.savings(response)
@@ -149,9 +153,10 @@ class Equilibrium(Presentable):
             f", or {after.mean / before.mean:.0%} of that" if before.mean > 0 < after.mean else ""
         )
         is_settled = response.converged and self.responses[0].converged
+        at_first, in_the_end = (_saves(each, self.scenario.currency) for each in (before, after))
         return (
-            f"Against {self.responses[0].policy}, {response.policy} {_saves(before)} a day if the "
-            f"banks carry on as before. Once they have adjusted, it {_saves(after)}{share}"
+            f"Against {self.responses[0].policy}, {response.policy} {at_first} a day if the "
+            f"banks carry on as before. Once they have adjusted, it {in_the_end}{share}"
             f"{'' if is_settled else ', though not between two equilibria'}."
         )
 
@@ -211,11 +216,13 @@ class Equilibrium(Presentable):
         return notes
 
     def _assumptions(self) -> list[str]:
+        if not self.menus_are_guessed:
+            return list(self.scenario.assumptions)
         guess = (
             "Each bank chooses among about ten balances, from nothing to all that it sends "
             "(choice.balances)."
         )
-        return [*self.scenario.assumptions, *[guess] * self.menus_are_guessed]
+        return [*self.scenario.assumptions, guess]
 
     def _charts(self) -> Iterator[Chart]:
         for number, each in enumerate(self.responses):
@@ -235,7 +242,7 @@ class Equilibrium(Presentable):
             bars.update_yaxes(style.by_name(list(each.equilibrium.banks["bank"][shown])))
             caption = "The banks that send the most come first."
             yield Chart(
-                "balances" + f"-{number + 1}" * bool(number),
+                f"balances-{number + 1}" if number else "balances",
                 f"Who holds the funds under {each.policy}",
                 caption,
                 bars,
@@ -247,7 +254,7 @@ def _named_outcomes(response: Response) -> dict[str, Outcome]:
     return {own: response.equilibrium, "planner": response.planner}
 
 
-def _saves(saving: Estimate) -> str:
+def _saves(saving: Estimate, currency: str) -> str:
     if saving.mean < 0:
-        return f"costs an extra {claim(saving._replace(mean=-saving.mean))}"
-    return f"saves {claim(saving)}"
+        return f"costs an extra {money(saving._replace(mean=-saving.mean), currency)}"
+    return f"saves {money(saving, currency)}"

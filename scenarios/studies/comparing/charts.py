@@ -234,7 +234,7 @@ def backlog(label: str, day: FirstDay) -> Chart:
             "thickness": 12,
             "outlinewidth": 0,
         },
-        hovertemplate="%{z:,.4~s}<extra></extra>",
+        hovertemplate="%{z:,.4~r}<extra></extra>",
     )
     figure = style.styled(go.Figure(heatmap), max(260, 110 + 22 * len(names)), "Time of day")
     figure.update_layout(

@@ -9,7 +9,7 @@ from netsim.arrays import Floats
 from scenarios.running.policy_result import PolicyResult
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.leads import Lead, added_minutes, cannot_tell, highest, lowest
-from scenarios.wording import claim, count, figure, listing, money, percent
+from scenarios.wording import claim, count, listing, money, percent
 
 MOST_BANKS_NAMED = 8
 
@@ -21,7 +21,7 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
     sentences = []
     priced = bool(scenario.system.liquidity and scenario.system.liquidity.unsettled_price)
     if len(fullest) < len(results):
-        sentences.append(_settle_differently(settled, priced))
+        sentences.append(_settle_differently(settled, priced, scenario.currency))
     if priced:
         fullest = list(results)
     costs = {label: results[label].measures["total_cost"] for label in fullest}
@@ -35,7 +35,7 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _settle_differently(settled: Mapping[str, Floats], priced: bool) -> str:
+def _settle_differently(settled: Mapping[str, Floats], priced: bool, currency: str) -> str:
     most, *_, least = sorted(settled, key=lambda label: -settled[label].mean())
     less = Estimate.of(settled[most] - settled[least])
     so = (
@@ -45,8 +45,8 @@ def _settle_differently(settled: Mapping[str, Floats], priced: bool) -> str:
     )
     return (
         f"The policies settle different values, {so}: on these days, "
-        f"{most} settles {figure(settled[most].mean())} a day, "
-        f"and {least} settles {figure(less.mean)} less."
+        f"{most} settles {money(settled[most].mean(), currency)} a day, "
+        f"and {least} settles {money(less.mean, currency)} less."
     )
 
 
@@ -107,18 +107,20 @@ def _match(results: Mapping[str, PolicyResult]) -> str:
     return f"{found}, and no other on as much." if len(best) < len(results) else f"{found}."
 
 
-def of_a_reference(label: str, result: PolicyResult) -> str:
+def of_a_reference(label: str, result: PolicyResult, currency: str) -> str:
     if all(np.isnan(values).all() for values in result.measures.values()):
         return f"{label} has no figures here."
     if "total_cost" in result.measures:
-        return f"{label} costs {claim(Estimate.of(result.measures['total_cost']))} a day."
+        return f"{label} costs {money(Estimate.of(result.measures['total_cost']), currency)} a day."
     return (
         f"Under {label}, the mean delay is "
         f"{claim(Estimate.of(result.measures['delay_minutes']))} minutes."
     )
 
 
-def note(result: PolicyResult, banks: Sequence[str], rules: Settlement | None) -> str:
+def note(
+    result: PolicyResult, banks: Sequence[str], rules: Settlement | None, currency: str
+) -> str:
     said = sorted(result.descriptions)
     if len(said) > 1:
         said = ["prepared for each day from the file's other days"]
@@ -132,7 +134,7 @@ def note(result: PolicyResult, banks: Sequence[str], rules: Settlement | None) -
     ):
         said.append(
             f"it nets the queues at the close, and only that settles "
-            f"{figure(closing.mean())} a day "
+            f"{money(closing.mean(), currency)} a day "
             "(netting=none turns it off)"
         )
     if "exact_nettings" in result.measures:

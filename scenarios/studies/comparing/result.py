@@ -188,7 +188,10 @@ class Result(Presentable):
                 phrases.above_the_floor(results, self._results[self._floor]) if self._floor else ""
             )
             return f"{phrases.finding(results, self.scenario)} {floor}".strip()
-        return " ".join(phrases.of_a_reference(*each) for each in self._results.items())
+        return " ".join(
+            phrases.of_a_reference(label, result, self.scenario.currency)
+            for label, result in self._results.items()
+        )
 
     @property
     def notes(self) -> dict[str, str]:
@@ -196,7 +199,10 @@ class Result(Presentable):
         banks = self.scenario.system.network.banks
         notes = {
             each.label: phrases.note(
-                self._results[each.label], banks, each.on(self.scenario.system).settlement
+                self._results[each.label],
+                banks,
+                each.on(self.scenario.system).settlement,
+                self.scenario.currency,
             )
             for each in self._policies
         }
