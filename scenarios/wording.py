@@ -12,6 +12,7 @@ from netsim import Clock, Estimate
 from netsim.times import MINUTE
 
 _UNITS = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+_TIMES = {"1": "once", "2": "twice"}
 
 
 def figure(value: float) -> str:
@@ -76,9 +77,7 @@ def schedule_in_words(text: str, clock: Clock) -> str:
                 if times == "1"
                 else f"clears every {in_minutes(length)} minutes"
             )
-        each = [
-            f"{in_minutes(n)} minutes ({'once' if k == '1' else f'{k} times'})" for n, k in runs
-        ]
+        each = [f"{in_minutes(n)} minutes ({_TIMES.get(k, f'{k} times')})" for n, k in runs]
         return f"clears in cycles of {listing(each, most=5)}"
 
     text = re.sub(r"cycles (\d+x\d+(?:\+\d+x\d+)*)", cycles, text)
@@ -92,6 +91,11 @@ def schedule_in_words(text: str, clock: Clock) -> str:
 def percent(share: float) -> str:
     """Only the whole is 100%."""
     return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
+
+
+def whole_percent(share: float) -> str:
+    """For a share that a search has found, and so knows only roughly."""
+    return "-" if math.isnan(share) else f"{round(100 * share)}%"
 
 
 def listing(names: Sequence[str], joint: str = "and", most: int = 4) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -13,6 +14,7 @@ from scenarios.spec.scenario import Scenario
 from scenarios.wording import as_text, count, estimates, in_words, shock_in_words
 
 LONGEST_HEADER_WORD = 24
+LONGEST_LINE = 44  # A longer label is wrapped before its table is cut in two.
 
 
 class Chart(NamedTuple):
@@ -70,7 +72,12 @@ class Table:
 
     def _least_width(self, column: int) -> int:
         words = [min(len(word), LONGEST_HEADER_WORD) for word in self.header[column].split()]
-        return max([0, *words, *(len(row[column]) for row in self.rows)])
+        lines = [
+            line
+            for row in self.rows
+            for line in wrap(row[column], LONGEST_LINE, break_long_words=False)
+        ]
+        return max([0, *words, *map(len, lines)])
 
     def _with_columns(self, columns: Sequence[int]) -> "Table":
         return replace(

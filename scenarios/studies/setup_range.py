@@ -63,6 +63,7 @@ class SetupRanges(Presentable):
         columns = ["best_schedule", *names.values(), "clearings"]
         clock = self.scenario.system.clock
         words = [schedule_in_words(each, clock) for each in self.table["best_schedule"]]
+        words = [each.removeprefix("clears ").removeprefix("in cycles of ") for each in words]
         table = self.table.assign(best_schedule=words).rename(columns=names)
         shown = Table.of(table, columns, most_rows=len(self.table))
         return Document(

@@ -18,7 +18,7 @@ from scenarios.studies.assessing.today import Today, allowed
 from scenarios.studies.comparing.comparison import compare
 from scenarios.studies.leads import cannot_tell, differs_from_zero, lowest
 from scenarios.studies.stressing.reverse_stress import find_least_liquidity
-from scenarios.wording import estimate, listing, minutes, money
+from scenarios.wording import estimate, listing, minutes, money, whole_percent
 
 CHANGES = {
     "rtgs-with-netting": "net the queues every {} minutes",
@@ -92,11 +92,9 @@ class Designs:
             finding += f", and no design could get below {minutes(floor)}"
         shares = table["liquidity_saved_share"].iloc[1:-1].dropna()
         if len(shares) and shares.max() >= 0.005:
-            finding += (
-                f"; {shares.idxmax()} would keep that delay with about {shares.max():.0%} less "
-                f"liquidity"
-            )
-        shown = table.assign(liquidity_saved=table["liquidity_saved_share"].map(_share))
+            less = "next to no" if shares.max() >= 0.995 else f"about {shares.max():.0%} less"
+            finding += f"; {shares.idxmax()} would keep that delay with {less} liquidity"
+        shown = table.assign(liquidity_saved=table["liquidity_saved_share"].map(whole_percent))
         columns = [
             "design",
             "delay_minutes",
@@ -145,7 +143,7 @@ class Designs:
                 }
             )
             label = f"{rank}. {change[0].upper()}{change[1:]} ({name})"
-            rows.append([label, estimate(settled), estimate(saved), _share(share)])
+            rows.append([label, estimate(settled), estimate(saved), whole_percent(share)])
         header = [
             "option",
             "more value settled a day",
@@ -213,7 +211,3 @@ class Designs:
         axis = f"Liquidity at the opening, all banks ({MONEY})"
         needed = bars_by_policy(self.table["liquidity_needed"], axis)
         yield Chart("least", "Liquidity needed for today's delay", "Shorter is better.", needed)
-
-
-def _share(share: float) -> str:
-    return "-" if np.isnan(share) else f"{round(100 * share)}%"

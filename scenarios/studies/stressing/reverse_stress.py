@@ -29,7 +29,7 @@ from scenarios.studies.stressing.setting import (
     stress_setting,
     values_paid,
 )
-from scenarios.wording import count, in_words, listing, money, shock_in_words
+from scenarios.wording import count, in_words, listing, money, shock_in_words, whole_percent
 
 NO_SHOCK = {"kind": "none"}
 
@@ -69,7 +69,7 @@ class LeastLiquidity(Presentable):
         if self.rivals:
             rivals = listing(self.rivals, "or")
             sentences.append(f"{cannot_tell(self.scenario)} whether {rivals} would need more.")
-        if "floor" in found.index:
+        if "floor" in found.index and found["opening_liquidity"]["floor"] > 0:
             least = money(found["opening_liquidity"]["floor"], self.scenario.currency)
             sentences.append(
                 f"With the funds spread in the same way, no design could do with less than {least}."
@@ -99,12 +99,14 @@ class LeastLiquidity(Presentable):
         facts = [("Funds", "varied to find the least")]
         if self.shock not in (NO_SHOCK, None):
             facts.append(("Shock", table.attrs["shock"]))
+        if "saved_share" in table:
+            table = table.assign(saved_share=table["saved_share"].map(whole_percent))
         shown = [name for name in table.columns if not name.endswith("_ci95")]
         return Document(
             title=f"The least liquidity: {self.scenario.name}",
             finding=self.finding,
             tables=[Table.of(table, shown, labels=2 if "bank" in table else 1)],
-            charts=lambda: [least_liquidity_chart(table)],
+            charts=lambda: [least_liquidity_chart(self.table)],
             notes=[*notes, *self.notes],
             assumptions=self.scenario.assumptions,
             setting=Setting.of(self.scenario, self.scenario.days, *facts),
