@@ -88,7 +88,7 @@ class DeferredNet(TimedDesign):
 
 
 class T2Style(TimedDesign):
-    """Three classes, guarded offsetting and three netting rules each minute, after T2."""
+    """Modelled on T2: three classes, guarded offsetting, and netting each minute."""
 
     on_arrival = True
     usual_minutes = 1
@@ -102,7 +102,7 @@ class T2Style(TimedDesign):
 
 
 class RitsStyle(TimedDesign):
-    """Any funded payment goes, and is offset against several after a minute, after RITS."""
+    """Modelled on RITS: any funded payment settles, and one that waits a minute is offset."""
 
     on_arrival = True
     rules: ClassVar[Mapping[str, Any]] = {

@@ -7,7 +7,7 @@ from policies.fluid import best_schedule
 from policies.scarce.floor import least_waiting, obstacle
 from policies.scarce.paths import shortest_path
 
-EXACT = "a reference, not a policy: the best times to clear all, knowing the day"
+EXACT = "a reference, not a policy: it knows the whole day, and clears at the best times"
 
 
 class Hindsight(Reference):

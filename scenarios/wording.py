@@ -30,7 +30,7 @@ def estimate(value: Estimate) -> str:
         return "0"
     if not 1e-5 <= size < 1e15:
         return " ± ".join(f"{number:.{3 if len(shown) == 1 else 1}e}" for number in shown)
-    unit, suffix = next((u for u in _UNITS if size >= max(u[0], 1e7)), (1, ""))
+    unit, suffix = next((u for u in _UNITS if size >= u[0]), (1, ""))
     decimals = 3 - math.floor(math.log10(size / unit))
     if ci95 > 0:
         first_digit = -math.floor(math.log10(ci95 / unit))

@@ -38,6 +38,7 @@ from policies.optimal.values import FittedValues
 
 TOLERATED_OFF_GRID = 0.01
 DAYS_WITH_REACTING_AGENTS = 200
+_PLAIN_BOUND = "The lower bound is the cost with hindsight of the whole day."
 
 
 class Optimal(Options):
@@ -83,9 +84,9 @@ class Solver:
             method, (rule, words) = "grid", self._on_grid(options, exact)
         else:
             rule, self._values = self._fitter.best_rule()
-            method, words = "fitted", "fitted"
+            method, words = "fitted", "fitted by the approximate solver"
             if isinstance(rule, Timetable):
-                words = "fitted, and found no gain on the fluid schedule"
+                words = "follows the fluid schedule, since the fitted rules were no cheaper"
 
         some = Days(*(part[..., :200] for part in self._fitter.days))
         reach = max(
@@ -128,11 +129,11 @@ class Solver:
         if forecast.agents_react:
             notes.append("No bound above 0 is known for flows that depend on the policy.")
         elif self._dependent:
-            notes.append("The bound is plain hindsight, which holds for dependent periods too.")
+            notes.append(f"{_PLAIN_BOUND} It holds for dependent periods too.")
         elif not forecast.independent_periods:
             notes.append(
-                "The bound is plain hindsight. If your agent's periods are independent, give its "
-                "flow `independent = true` for a tighter one."
+                f"{_PLAIN_BOUND} If your agent's periods are independent, give its flow "
+                "`independent = true` for a tighter one."
             )
         return notes
 

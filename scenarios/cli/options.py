@@ -12,7 +12,8 @@ ScenarioName = Annotated[
     str,
     Argument(
         metavar="SCENARIO",
-        help="A built-in name (see `netsim list`), a TOML file, a payments file or a summary.json.",
+        help="A built-in name (see `netsim list`), a TOML file, a payments file, a folder of "
+        "them, or a summary.json.",
     ),
 ]
 PolicyNames = Annotated[

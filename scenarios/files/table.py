@@ -74,7 +74,7 @@ class Table:
         for reason, unwanted in self._unwanted():
             if dropped := int((filled & unwanted).sum()):
                 self.left_out[reason] = dropped
-                self.notes.append(f"{reason}: {count(dropped, 'row')} left out.")
+                self.notes.append(f"netsim left out {count(dropped, 'row')} ({reason}).")
                 filled &= ~unwanted
         if not filled.any():
             raise InputError(f"{self.name} has no rows left: {'; '.join(self.left_out)}.")
@@ -214,7 +214,7 @@ class Table:
             elif dropped := int((other[codes] & self.faults.good).sum()):
                 self.faults.leave_out(other[codes])
                 self.left_out[f"not in {wanted}"] = dropped
-                self.notes.append(f"not in {wanted}: {count(dropped, 'row')} left out.")
+                self.notes.append(f"netsim left out {count(dropped, 'row')} (not in {wanted}).")
         if seen:
             self.facts["currency"] = code_of(wanted or max(seen, key=len))
 

@@ -61,7 +61,7 @@ class Table:
 
     def cut_to(self, width: int) -> list["Table"]:
         """Tables of at most `width` characters across, which each repeat the names."""
-        widths = [2 + self._least_width(column) for column in range(len(self.header))]
+        widths = [2 + self.least_width(column) for column in range(len(self.header))]
         room = width + 2 - sum(widths[: self.labels])
         groups: list[list[int]] = [[]]
         for column in range(self.labels, len(widths)):
@@ -70,14 +70,14 @@ class Table:
             groups[-1].append(column)
         return [self._with_columns([*range(self.labels), *group]) for group in groups]
 
-    def _least_width(self, column: int) -> int:
+    def least_width(self, column: int) -> int:
         words = [min(len(word), LONGEST_HEADER_WORD) for word in self.header[column].split()]
         lines = [
             line
             for row in self.rows
             for line in wrap(row[column], LONGEST_LINE, break_long_words=False)
         ]
-        return max([0, *words, *map(len, lines)])
+        return max([1, *words, *map(len, lines)])
 
     def _with_columns(self, columns: Sequence[int]) -> "Table":
         return replace(

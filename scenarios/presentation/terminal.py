@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from textwrap import fill
 
 import rich.table
 from rich import box
@@ -14,10 +15,11 @@ from scenarios.wording import inert
 
 def show(document: Document) -> None:
     """On standard output. Its assumptions, warnings and failures are the caller's to `tell`."""
-    heading, sentences = (
-        document.setting.heading,
-        [*document.notes, *(document.headlines or [document.finding])],
-    )
+    heading, sentences = document.setting.heading, list(document.notes)
+    for number, headline in enumerate(document.headlines, 1):
+        sentences += ["", f"{number}. {headline}"]
+    if not document.headlines:
+        sentences.append(document.finding)
     if not heading:  # The finding then takes its place.
         heading = sentences.pop()
     say(heading)
@@ -62,10 +64,14 @@ def _drawn(table: Table, width: int) -> rich.table.Table:
     )
     widths = [max(map(len, column)) + 2 for column in zip(table.header, *table.rows, strict=True)]
     # Stack the headers' words before any figure has to break.
-    between_words = "\n" if sum(widths) - 2 > width else " "
-    for number, title in enumerate(table.header):
+    is_tight = sum(widths) - 2 > width
+    for number, title in enumerate(map(inert, table.header)):
+        if is_tight:
+            title = fill(
+                title, table.least_width(number), break_long_words=False, break_on_hyphens=False
+            )
         drawn.add_column(
-            Text(inert(title).replace(" ", between_words)),
+            Text(title),
             justify="left" if number < table.labels else "right",
             overflow="fold",
         )

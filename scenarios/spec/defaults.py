@@ -46,7 +46,9 @@ def build_clock(spec: DaySpec, files: Sequence[PaymentsFile], assumptions: list[
     if spec.period is None:
         periods = max(1, periods)
         minutes = "about 5" if rest else "5"
-        assumptions.append(f"It has {periods} periods of {minutes} minutes (day.period).")
+        assumptions.append(
+            f"The day is divided into {periods} periods of {minutes} minutes (day.period)."
+        )
     elif rest:
         raise InputError(
             f"periods of {spec.period} do not fill the day ({hours}). Change `period`, or close "

@@ -128,6 +128,12 @@ class Funds:
     def _unlimited(self) -> Bools:
         unlimited = np.zeros(len(self._network), dtype=bool)
         with located("unlimited"):
+            for name in set(self._spec.unlimited) - set(self._network.banks):
+                if "," in name:
+                    names = json.dumps(
+                        [each.strip() for each in name.split(",")], ensure_ascii=False
+                    )
+                    raise InputError(f"write a list, as in --set 'liquidity.unlimited={names}'")
             unlimited[self._network.numbers(self._spec.unlimited)] = True
         if "balance" in self.accounts:
             opening = self.accounts[self.accounts["tick"] < 0]
@@ -146,7 +152,7 @@ class Funds:
             always = json.dumps([*self._spec.unlimited, *missing], ensure_ascii=False)
             raise InputError(
                 f"there is no account for {listing(list(map(repr, missing)))}. Add a row for each "
-                "bank, or see to its spelling (read.similar_names). If they can always pay, as a "
+                "bank, or check its spelling (read.similar_names). If they can always pay, as a "
                 f"central bank can, --set 'liquidity.unlimited={always:.300}'"
             )
         by_date = opening.groupby("date")["bank"].agg(set).to_dict()
@@ -224,9 +230,6 @@ class _DayOfFunds:
 
 
 def level_assumption(spec: LiquiditySpec, recorded: bool) -> str:
-    source = "that date's payments" if recorded else "that same drawn day"
+    source = "that date's payments" if recorded else "that day's drawn payments"
     instead = ", in place of those given" if spec.given("accounts", "balance") else ""
-    return (
-        f"Each day's opening balances lie, by liquidity.level, between the liquidity bounds of "
-        f"{source}{instead}."
-    )
+    return f"Each day's opening balances are computed from liquidity.level and {source}{instead}."

@@ -133,7 +133,14 @@ def find(locator: str, group: str) -> tuple[Any, dict[str, Any]]:
     if "," in name:
         raise InputError("name one here. To run several policies, use `compare`.")
     if name not in (known := names(group)):
-        hint = "Add :NAME." if name.endswith(".py") else suggestion(name, known)
+        if name.endswith(".py"):
+            raise InputError(f"name the function or class in that file, as in {name}:NAME.")
+        if stored := re.fullmatch(r"<Python object (.*)>", name):
+            raise InputError(
+                f"that run used the Python object {stored[1]}, which a summary cannot store. "
+                f"Save it in a file, and name it as FILE.py:{stored[1]}."
+            )
+        hint = suggestion(name, known)
         raise InputError(f"unknown name {name!r}. {hint} One of your own is FILE.py:NAME.")
     try:
         return known[name].load(), parse_options(options)

@@ -267,7 +267,7 @@ def _lowest_of_all(costs: Mapping[str, Floats], scenario: Scenario) -> str:
     opening = f"{money(Estimate.of(costs[best]), scenario.currency)} a day, under {best}"
     if lead.rivals:
         return f"The lowest mean is {opening}. {cannot_tell(scenario)} it from {lead.rivals[0]}."
-    ties = f", and in {count(len(lead.leaders) - 1, 'more row')}" if lead.leaders[1:] else ""
+    ties = f", and also under {listing(lead.leaders[1:], most=2)}" if lead.leaders[1:] else ""
     return f"The lowest cost is {opening}{ties}."
 
 

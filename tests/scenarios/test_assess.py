@@ -49,6 +49,21 @@ def test_what_it_promises_holds_in_plain_runs(week):
     assert delay(share - 0.05) > today["delay_minutes"]
 
 
+def test_a_gain_on_one_day_is_not_told_as_a_daily_one(week):
+    payments = pd.read_csv(WEEK / "payments.csv")
+    failed = payments[payments["status"] == "UNSETTLED"]
+    assert failed["business_date"].nunique() == 1
+    told = f"EUR {failed['amount'].sum() / 1e6:.2f}m more in all, on 1 of the 5 days"
+    assert told in week.findings[-1]
+
+
+def test_an_option_that_clearly_adds_delay_comes_last(week, tmp_path):
+    week.save(tmp_path)
+    options = pd.read_csv(tmp_path / "options.csv")
+    assert options["policy"].iloc[-1].startswith("deferred-net")
+    assert options["more_settled_value"].iloc[-1] > options["more_settled_value"].iloc[-2]
+
+
 def test_the_page_opens_with_the_findings(week, tmp_path):
     week.report(tmp_path / "week.html")
     with open_page() as (page, errors, _):
@@ -119,3 +134,16 @@ def test_a_shocks_hours_are_shaded():
 def test_two_lambdas_are_told_of_the_dict():
     with pytest.raises(InputError, match="name them with a dict"):
         scenarios.compare("two-banks", [lambda _: True, lambda _: False])
+
+
+def test_a_summary_that_used_a_python_function_says_how_to_name_it(netsim):
+    def always(state):
+        return True
+
+    scenarios.run("two-banks", always, days=1, out="out")
+    assert "FILE.py:always" in netsim("run out/summary.json", status=2).output
+
+
+def test_unlimited_accounts_with_commas_are_led_to_a_list(netsim):
+    error = netsim(f"check {WEEK} --set 'liquidity.unlimited=CLS, Central Bank'", status=2).output
+    netsim(f"check {WEEK} {error[error.index('--set') :]}")

@@ -60,6 +60,9 @@ def sleepless(desk):
     while True:
         desk.pay(1, 1, sender=0)
 
+def idles(desk):
+    yield
+
 def hasty(desk):
     for _ in range(3):
         desk.pay(desk.counterparties[0], 1)
@@ -88,6 +91,7 @@ FAULTS = {
     "divides": ("policy", ["it raises"]),
     "locked": ("policy", ["not usable on workers"]),
     "sleepless": ("agent", ["it never sleeps"]),
+    "idles": ("agent", ["a yield of the wrong form"]),
     "hasty": ("agent", ["it does not wait"]),
     "lumps": ("policy", ["not vectorized"]),
     "careless": (

@@ -92,7 +92,7 @@ def test_the_gridlock_scenario_goes_as_its_story_tells():
 def test_every_policy_runs_with_scarce_funds_and_those_that_plan_say_for_what(netsim):
     result = netsim("compare paper-2 --days 3 --set liquidity.level=0.2 --json")
     printed = json.loads(result.stdout)
-    assert "that same drawn day" in result.stderr
+    assert "that day's drawn payments" in result.stderr
     assert all(policy["unsettled_value"]["mean"] == 0 for policy in printed["policies"].values())
     assert not [note for note in printed["notes"].values() if "not certified" in note]
     assert "does not carry over" in scenarios.solve("gridlock", "fitted", days=16).notes[0]

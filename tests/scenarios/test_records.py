@@ -79,7 +79,7 @@ def test_the_records_are_measured_as_they_went(write):
     assert banks["mean_net_debit"].tolist() == [10, 0, 0]
     assert banks["mean_net_credit"].tolist() == pytest.approx([0, 10 / 3, 20 / 3])
     assert banks["liquidity_provision"].tolist() == pytest.approx([1 - 1 / 6, -3 / 6, -2 / 6])
-    assert "cancelled or rejected: 1 row left out" in " ".join(result.scenario.assumptions)
+    assert "left out 1 row (cancelled or rejected)" in " ".join(result.scenario.assumptions)
     assert "not read: urgency" in " ".join(result.scenario.assumptions)
 
 
@@ -230,7 +230,7 @@ def test_with_no_netting_a_gridlock_stays():
     result = scenarios.compare("gridlock", "plain-rtgs,plain-rtgs:netting=none")
     assert result.summary["unsettled_value"].tolist() == [0, 325]
     assert result.summary["closing_netting_value"].tolist() == [325, 0]
-    assert "only that settles 325" in result.notes["plain-rtgs"]
+    assert "325 a day settles only because" in result.notes["plain-rtgs"]
 
 
 GOOD = "09:00,A,B,10,1\n09:30,B,A,20,2\n"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
+import pandas as pd
+
 from netsim.hosting import stage
 from scenarios.presentation.document import Document, Setting
 from scenarios.presentation.presentable import Presentable
@@ -19,6 +21,12 @@ from scenarios.studies.assessing.today import Today, find_today, what_was_read
 from scenarios.studies.options import StudyOptions, study
 
 ASSUMED_LEVEL, MOST_DAYS_DRAWN = 0.5, 10
+# Where each table stands in the JSON.
+TABLES = {
+    "designs": ("savings", "designs"),
+    "outages": ("outage", "ranking"),
+    "options": ("options", "ranking"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,7 +37,7 @@ class Assessment(Presentable):
 
     @property
     def findings(self) -> list[str]:
-        """The answer, in four to six sentences. A replay that does not match is told first."""
+        """The answer, in four to six short points. A replay that does not match is told first."""
         found = {key: part.finding for key, part in self.parts.items() if part.finding}
         if self.today.is_unmatched:
             found = {"match": found["match"]} | found
@@ -55,13 +63,24 @@ class Assessment(Presentable):
         }
 
     def save(self, folder: str | Path, format: str = "csv") -> None:
-        """Write summary.json."""
-        save(folder, self.to_dict(), {}, format, self.scenario.definition)
+        """Write summary.json, and the tables `designs`, `outages` and `options`."""
+        found = self.to_dict()
+        tables = {
+            name: pd.DataFrame(found[part][key])
+            for name, (part, key) in TABLES.items()
+            if found[part] and found[part][key]
+        }
+        save(folder, found, tables, format, self.scenario.definition)
 
     def describe(self) -> Document:
         setting = Setting.of(self.scenario, self.scenario.days)
         if not self.parts["timing"].finding:  # No figure on the page then rests on a cost.
-            setting = setting._replace(facts=[each for each in setting.facts if each[0] != "Costs"])
+            setting = setting._replace(
+                facts=[each for each in setting.facts if each[0] != "Costs"],
+                keys={
+                    key: value for key, value in self.scenario.definition.items() if key != "costs"
+                },
+            )
         return Document(
             title=f"An assessment: {self.scenario.name}",
             finding=self.finding,
@@ -94,7 +113,7 @@ def assess(scenario: ScenarioLike, **options: Unpack[StudyOptions]) -> Assessmen
     The scenario's own shocks are left out, since every design is measured on ordinary days.
     """
     as_given = load(scenario, days=options["days"], seed=options["seed"], set=options["set"])
-    check_out(options["out"], options["format"], (), as_given.definition)
+    check_out(options["out"], options["format"], list(TABLES), as_given.definition)
     changes: dict[str, Any] = {"shocks": []} if as_given.system.shocks else {}
     if not options["days"] and not as_given.system.dates and as_given.days > MOST_DAYS_DRAWN:
         changes["days"] = MOST_DAYS_DRAWN

@@ -10,7 +10,7 @@ from scenarios.studies.assessing.today import Today
 from scenarios.studies.choosing.equilibrium import equilibrium
 from scenarios.studies.comparing.comparison import compare
 from scenarios.studies.leads import cannot_tell, differs_from_zero
-from scenarios.wording import listing, money
+from scenarios.wording import money
 
 COSTS = ("setup", "liquidity", "coordination")
 MOST_BANKS_CHOOSING = 20
@@ -20,7 +20,9 @@ def timing(today: Today, as_given: Scenario) -> Part:
     title = "When is it best to clear?"
     if lacking := _costs_lacking(as_given):
         return Part(
-            title, needs=f"To find the best timing, netsim needs your own {listing(lacking)}."
+            title,
+            needs="To find the best times to clear, netsim needs your own costs of a clearing, of "
+            f"waiting and of moving funds ({', '.join(lacking)}).",
         )
     policies = {
         "today": today.policy,
@@ -33,14 +35,14 @@ def timing(today: Today, as_given: Scenario) -> Part:
     result = compare(as_given, policies, **today.shared)
     saving = result.difference(*policies)
     finding = (
-        f"At the costs given, {cannot_tell(as_given).lower()} {how} at the best times found "
-        f"from {against}."
+        f"At your costs, {cannot_tell(as_given).lower()} whether {how} at the best times found "
+        f"would be cheaper than {against}."
     )
     if not saving.mean or differs_from_zero(saving, as_given):
         amount = money(saving._replace(mean=abs(saving.mean)), as_given.currency)
         more = "more" if saving.mean < 0 else "less"
         finding = (
-            f"At the costs given, {how} at the best times found would cost {amount} a day "
+            f"At your costs, {how} at the best times found would cost {amount} a day "
             f"{more} than {against}."
         )
     notes = result.describe().notes
@@ -56,7 +58,8 @@ def response(today: Today, designs: Designs) -> Part:
     if lacking:
         return Part(
             title,
-            needs=f"To find how banks would respond, netsim needs your own {listing(lacking)}.",
+            needs="To find how banks would respond, netsim needs your own costs, and the price of "
+            f"holding funds ({', '.join(lacking)}).",
         )
     if len(scenario.system.network) > MOST_BANKS_CHOOSING:
         return Part(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate
+from netsim.arrays import Floats
 from netsim.times import MINUTE
 from scenarios.files.json_text import records
 from scenarios.presentation.charts import bars_by_policy
@@ -75,25 +76,13 @@ class Designs:
             name: (round(self._settled(name).mean, 6), round(self._saved(name).mean, 9))
             for name in self.policies
         }
+        found = [name for name in gains if gains[name] > (0, 0)]
         return sorted(
-            (name for name in gains if gains[name] > (0, 0)), key=gains.__getitem__, reverse=True
+            found, key=lambda name: (not self._is_slower(name), gains[name]), reverse=True
         )
 
     def savings(self) -> Part:
-        table, currency = self.table, self.today.scenario.currency
-        funds = "an assumed" if self.today.funds_are_assumed else "today's"
-        rules = self.today.in_words if self.today.matched_share is None else "the present rules"
-        finding = (
-            f"With {funds} {money(self.funds, currency)} of liquidity, payments under "
-            f"{rules} wait "
-            f"{minutes(table['delay_minutes']['today'])} minutes on average"
-        )
-        if not np.isnan(floor := table["delay_minutes"]["floor"]):
-            finding += f", and no design could get below {minutes(floor)}"
-        shares = table["liquidity_saved_share"].iloc[1:-1].dropna()
-        if len(shares) and shares.max() >= 0.005:
-            less = "next to no" if shares.max() >= 0.995 else f"about {shares.max():.0%} less"
-            finding += f"; {shares.idxmax()} would keep that delay with {less} liquidity"
+        table = self.table
         shown = table.assign(liquidity_saved=table["liquidity_saved_share"].map(whole_percent))
         columns = [
             "design",
@@ -103,26 +92,71 @@ class Designs:
             "liquidity_needed",
             "liquidity_saved",
         ]
-        notes = [
-            "The delay and the unsettled value are with today's liquidity. The liquidity needed is "
-            "the least that keeps today's delay, when all banks' funds change together. A "
-            "dash means "
-            "that no amount tried was enough, or that there is no such figure.",
-            "The floor is no design. It is what could be reached if payments could be split and "
-            "settled in any order.",
-        ]
-        title = "What would another design save?"
         return Part(
-            title,
-            f"{finding}.",
+            "What would another design save?",
+            self._saving_in_words(),
             {"designs": records(table)},
             [Table.of(shown, columns)],
             self._charts,
-            notes,
+            list(self._how_to_read()),
         )
 
+    def _saving_in_words(self) -> str:
+        table, currency = self.table, self.today.scenario.currency
+        funds = "an assumed" if self.today.funds_are_assumed else "today's"
+        rules = f" under {self.today.in_words}" if self.today.matched_share is None else ""
+        finding = (
+            f"With {funds} {money(self.funds, currency)} of liquidity, payments{rules} wait "
+            f"{minutes(table['delay_minutes']['today'])} minutes on average"
+        )
+        if not np.isnan(floor := table["delay_minutes"]["floor"]):
+            finding += f", and no rules could cut that below {minutes(floor)}"
+        shares = table["liquidity_saved_share"].iloc[1:-1].dropna()
+        if not len(shares) or shares.max() < 0.005:
+            return f"{finding}."
+        best = str(shares.idxmax())
+        less = "next to no" if shares.max() >= 0.995 else f"about {shares.max():.0%} less"
+        doubt = ""
+        if table["liquidity_needed"][best] + table["liquidity_needed_ci95"][best] >= self.funds:
+            doubt = ", though that saving is within the margin of error"
+        return (
+            f"{finding}. If the system were to {self._change(best)}, today's wait would need "
+            f"{less} liquidity{doubt}."
+        )
+
+    def _how_to_read(self) -> Iterator[str]:
+        scenario = self.today.scenario
+        yield (
+            "Liquidity is the banks' opening balances and credit. The delay is the average wait "
+            "of a payment, weighted by its value, and an unsettled payment waits until the close. "
+            "The delay and the unsettled value are for today's liquidity."
+        )
+        if scenario.system.liquidity and scenario.system.liquidity.level is not None:
+            how = "It goes no lower than the least that could settle every payment."
+        else:
+            how = (
+                "Every bank's funds change by the same percentage, and more value may then be "
+                "left unsettled."
+            )
+        yield (
+            "The liquidity needed is the smallest total that keeps the delay at today's figure. "
+            f"{how} A dash there means that no amount tried was enough."
+        )
+        yield (
+            "The floor is a theoretical limit, and not a design. It is what could be reached if "
+            "payments could be split and settled in any order."
+        )
+        if scenario.days > 1:
+            yield "A figure after ± is the margin of error, at 95% confidence."
+        if kept := [policy for name, policy in self.policies.items() if policy != name]:
+            yield (
+                "Some of these designs differ from the built-in ones of the same name, for example "
+                "by keeping today's order of the queues. In netsim's commands, their names are "
+                f"{listing(kept)}."
+            )
+
     def options(self) -> Part:
-        title, scenario = "The options, ranked", self.today.scenario
+        title = "The options, ranked"
         if not (gaining := self.gaining):
             finding = "No other design that was tried would settle more or sooner on these days."
             return Part(title, finding, {"ranking": []})
@@ -144,48 +178,55 @@ class Designs:
             )
             label = f"{rank}. {change[0].upper()}{change[1:]} ({name})"
             rows.append([label, estimate(settled), estimate(saved), whole_percent(share)])
-        header = [
-            "option",
-            "more value settled a day",
-            "minutes of delay saved",
-            "or liquidity saved",
-        ]
+        header = ["option", "more settled a day", "minutes saved", "liquidity saved"]
         notes = [
-            "The options are ranked by the value that they settle, and then by their delay. "
-            "Each gain "
-            f"rests on {self.today.rests_on}, and on banks that submit and fund their "
-            "payments as they do now. The cost of making the change is not counted."
+            "The options are ranked by the value that they settle, and then by their delay. Those "
+            "that clearly add delay come last.",
+            "An option gives either the minutes saved with today's "
+            "liquidity, or the liquidity saved with today's delay, but not both.",
+            "Offsetting settles a payment together with payments in the opposite direction, so "
+            "that only the difference needs funds.",
+            f"These estimates rest on {self.today.rests_on}. They assume that banks would submit "
+            "and fund their payments as they do now, and they leave out the cost of making the "
+            "change.",
         ]
-        if scenario.days > 1:
-            notes.append("A figure after ± is half the width of the 95% interval over the days.")
         figures = {"ranking": records(pd.DataFrame(ranking))}
         return Part(title, self._first_option(gaining), figures, [Table(header, rows)], notes=notes)
 
     def _first_option(self, gaining: list[str]) -> str:
-        best, scenario, gains = gaining[0], self.today.scenario, []
-        settled, saved = self._settled(best), self._saved(best)
-        if settled.mean > 0:
-            gains.append(f"settle {money(settled.mean, scenario.currency)} more a day")
-        if saved.mean:
-            gains.append(
-                f"{'cut' if saved.mean > 0 else 'raise'} the mean delay by "
-                f"{minutes(abs(saved.mean))} minutes"
-            )
-        finding = (
-            f"The first option is to {self._change(best)}, which on these days would "
-            f"{listing(gains)} with the same funds"
+        best, scenario = gaining[0], self.today.scenario
+        option = (
+            f"to {self._change(best)}, which with the same funds would have {self._gains(best)}"
         )
         if not self._is_sure(best):
-            return f"{finding}, though {cannot_tell(scenario).lower()} that gain from chance."
-        days = self._now.days
-        peers = [name for name in gaining if np.isclose(self._settled(name).mean, settled.mean)]
-        lead = lowest(
-            {name: days["delay_minutes"][days["policy"] == name].to_numpy() for name in peers},
-            scenario,
-        )
+            return (
+                f"The most promising option is {option}. However, {cannot_tell(scenario).lower()} "
+                "whether it would help in general."
+            )
+        settled = self._settled(best).mean
+        peers = [name for name in gaining if np.isclose(self._settled(name).mean, settled)]
+        lead = lowest({name: self._by_day(name, "delay_minutes") for name in peers}, scenario)
         if close := [name for name in (*lead.leaders, *lead.rivals) if name != best]:
-            return f"{finding}, though {listing(close, 'or')} may do as well."
-        return f"{finding}."
+            return f"The first option is {option}, though {listing(close, 'or')} may do as well."
+        return f"The first option is {option}."
+
+    def _gains(self, name: str) -> str:
+        """A gain in value often comes from a few bad days, so it is not told as a daily mean."""
+        scenario, gains = self.today.scenario, []
+        if saved := self._saved(name).mean:
+            verb = "cut" if saved > 0 else "raised"
+            gains.append(f"{verb} the average wait by {minutes(abs(saved))} minutes")
+        more = self._by_day(name, "settled_value") - self._by_day("today", "settled_value")
+        if self._settled(name).mean > 0:
+            when = (
+                f" in all, on {(more > 0).sum()} of the {len(more)} days" if len(more) > 1 else ""
+            )
+            gains.append(f"settled {money(float(more.sum()), scenario.currency)} more{when}")
+        return listing(gains)
+
+    def _by_day(self, name: str, measure: str) -> Floats:
+        days = self._now.days
+        return days[measure][days["policy"] == name].to_numpy(float)
 
     def _change(self, name: str) -> str:
         """Netting runs at the start of a period, so as near to each 15 minutes as those allow."""
@@ -196,6 +237,10 @@ class Designs:
     def _is_sure(self, name: str) -> bool:
         gains = (self._settled(name), self._saved(name))
         return any(gain.mean > 0 and differs_from_zero(gain, self.today.scenario) for gain in gains)
+
+    def _is_slower(self, name: str) -> bool:
+        saved = self._saved(name)
+        return saved.mean < 0 and differs_from_zero(saved, self.today.scenario)
 
     def _settled(self, name: str) -> Estimate:
         return self._now.difference(name, "today", "settled_value")

@@ -11,10 +11,10 @@ from scenarios.files.json_text import records
 from scenarios.presentation.document import Table
 from scenarios.studies.assessing.part import Part, chart_of
 from scenarios.studies.assessing.today import Today
-from scenarios.studies.leads import highest
+from scenarios.studies.leads import cannot_tell, highest
 from scenarios.studies.stressing.ranking import stress
 from scenarios.studies.stressing.reverse_stress import find_least_liquidity
-from scenarios.wording import count, minutes, money
+from scenarios.wording import count, listing, minutes, money
 
 LARGEST, CONTAINED_MINUTES = 8, 1
 KNOCK_ON = "knock_on_delay_minutes"
@@ -44,22 +44,22 @@ def outage(today: Today, funds_today: float) -> Part:
         "liquidity_to_contain": None,
     }
     notes = [
-        f"In turn, each of the {len(ranking)} banks that send the most receives payments but sends "
-        f"none from {start} to {end}. The knock-on delay is what the other banks' payments add to "
-        f"the day's mean delay. An outage counts as contained if that is at most "
-        f"{CONTAINED_MINUTES} minute."
+        f"netsim simulated an outage at each of the {count(len(ranking), 'largest sender')}. From "
+        f"{start} to {end}, the bank receives payments but sends none.",
+        "The knock-on delay is what the hold-up of the other banks' payments adds to the average "
+        "wait of all payments. The direct delay is what the bank's own payments add. Either can "
+        "be negative, because an outage also changes the order in which payments settle.",
     ]
     finding = f"No bank's outage from {start} to {end} would hold up the others"
-    adds = f"adding {minutes(harm.mean)} minutes to the mean delay"
-    if harm.mean > 0 and (lead.rivals or len(lead.leaders) > 1):
-        finding = (
-            f"With only {count(scenario.days, 'day')}, it is not clear whose outage from "
-            f"{start} to {end} would hurt the "
-            f"others most, "
-            f"but that of {bank} has the highest mean, {adds}"
-        )
-    elif harm.mean > 0:
-        finding = f"An outage at {bank} from {start} to {end} would hurt the others most, {adds}"
+    adds = f"would add {minutes(harm.mean)} minutes to the average wait by holding up other banks"
+    if harm.mean > 0:
+        rank = "more than any other outage tried"
+        if lead.rivals:
+            rank = f"the largest effect found, though {cannot_tell(scenario).lower()} for sure"
+        elif len(lead.leaders) > 1:
+            rank = f"as much as one at {listing(lead.leaders[1:], 'or')}"
+        finding = f"An outage at {bank} from {start} to {end} {adds}, which is {rank}"
+    keeping = f"Keeping that to {CONTAINED_MINUTES} minute would take"
     if harm.mean > CONTAINED_MINUTES:
         least = find_least_liquidity(
             scenario,
@@ -71,18 +71,16 @@ def outage(today: Today, funds_today: float) -> Part:
         ).table.iloc[0]
         needed = Estimate(least["opening_liquidity"], least["opening_liquidity_ci95"])
         if np.isnan(needed.mean):
-            finding += ", and no amount of liquidity that was tried would contain it"
+            finding += f". {keeping} more liquidity than was tried"
         else:
-            times = f", or {needed.mean / funds_today:.1f} times today's," if funds_today else ""
-            finding += (
-                f"; {money(needed.mean, scenario.currency)} of liquidity{times} would contain it"
-            )
+            times = f", or {needed.mean / funds_today:.1f} times today's" if funds_today else ""
+            finding += f". {keeping} {money(needed.mean, scenario.currency)} of liquidity{times}"
             figures["liquidity_to_contain"] = needed.mean
             notes.append(
-                f"The liquidity that contains it is {money(needed, scenario.currency)}, with all "
-                "banks' funds raised together."
+                f"To keep the knock-on delay of {bank} to {CONTAINED_MINUTES} minute, the banks "
+                f"would need {money(needed, scenario.currency)} in all."
             )
     elif harm.mean > 0:
-        finding += ", which today's liquidity contains"
+        finding += f". Today's liquidity keeps it to {CONTAINED_MINUTES} minute or less"
     table = Table.of(ranking, ["bank", KNOCK_ON, "direct_delay_minutes", "knock_on_unpaid_value"])
     return Part(title, f"{finding}.", figures, [table], partial(chart_of, tested, "ranking"), notes)

@@ -19,8 +19,8 @@ from scenarios.wording import count, listing, money, percent
 
 GOOD_MATCH = 0.95
 _IN_WORDS = {
-    "plain-rtgs": "real-time gross settlement (RTGS)",
-    "rtgs-with-netting": "real-time gross settlement (RTGS) with netting of the queues",
+    "plain-rtgs": "RTGS",
+    "rtgs-with-netting": "RTGS that nets its queues",
     "deferred-net": "deferred net settlement",
     "t2-style": "a T2-style system",
     "rits-style": "a RITS-style system",
@@ -46,11 +46,7 @@ class Today:
 
     @property
     def in_words(self) -> str:
-        name, _, options = self.policy.partition(":")
-        if name not in _IN_WORDS or not set(options.split(",")) <= {"", *_OPTIONS_IN_WORDS}:
-            return self.policy
-        extras = [_OPTIONS_IN_WORDS[each] for each in options.split(",") if each]
-        return _IN_WORDS[name] + (f", with {listing(extras)}" if extras else "")
+        return _in_words(self.policy).replace("RTGS", "real-time gross settlement (RTGS)")
 
     @property
     def is_unmatched(self) -> bool:
@@ -76,6 +72,17 @@ class Today:
         return f"{name}:{','.join(kept)}" if kept else name
 
 
+def _in_words(policy: str, has_own_rules: bool = False) -> str:
+    """With `has_own_rules`, the scenario changes none of the design's rules."""
+    name, _, options = policy.partition(":")
+    if name not in _IN_WORDS or not set(options.split(",")) <= {"", *_OPTIONS_IN_WORDS}:
+        return policy
+    extras = [_OPTIONS_IN_WORDS[each] for each in options.split(",") if each]
+    if name == "plain-rtgs" and has_own_rules and "netting" not in options:
+        extras.append(_OPTIONS_IN_WORDS["netting=fifo"])
+    return _IN_WORDS[name] + (f", with {listing(extras)}" if extras else "")
+
+
 def what_was_read(scenario: Scenario) -> Part:
     days, banks = check(scenario).days, len(scenario.system.network)
     assert days is not None
@@ -95,7 +102,8 @@ def what_was_read(scenario: Scenario) -> Part:
     elif scenario.system.dates:
         finding += ", and left nothing out"
     figures = {"days": records(days), "rows_left_out": left_out, "files": scenario.files}
-    table = Table.of(days, ["date", "payments", "value", "largest", "banks"], most_rows=31)
+    shown = days.rename(columns={"largest": "largest_payment"})
+    table = Table.of(shown, ["date", "payments", "value", "largest_payment", "banks"], most_rows=31)
     notes = [f"The files were {listing(list(scenario.files))}."] if scenario.files else []
     return Part("What was read", f"{finding}.", figures, [table], notes=notes)
 
@@ -126,11 +134,20 @@ def find_today(
     else:
         finding = f"The records match {today.in_words}: in the replay, {share}."
     ranked = shares.sort_values(ascending=False, kind="stable")
-    rows = [[str(label), percent(each)] for label, each in ranked.items()]
+    rows = [[_in_words(str(label), not stated), percent(each)] for label, each in ranked.items()]
     beside = compare(scenario, {"replay": best, "recorded": "recorded"}, **shared)
-    notes = [f"Today's system is taken to be {best}."]
+    notes = [
+        "A replay runs the recorded payments through a design, which is a set of settlement "
+        "rules. Under real-time gross settlement (RTGS), each payment settles by itself once its "
+        "sender has the funds, and until then it waits in a queue. Netting settles queued payments "
+        "together, so that each bank needs funds only for its difference. T2 and RITS are the RTGS "
+        "systems of the euro area and Australia.",
+        "Liquidity used is the sum of each bank's largest net outflow during the day.",
+        f"The rest of this report treats the closest match as today's system. In netsim's "
+        f"commands, its name is {best}.",
+    ]
     if ties := [str(label) for label in shares.index[shares == shares[best]] if label != best]:
-        notes.append(f"The records cannot tell it from {listing(ties)}.")
+        notes.append(f"The records match {listing(ties)} just as well.")
     tables = [
         Table(["design", "value matched"], rows),
         _beside_the_records(beside),
@@ -172,7 +189,8 @@ def _stated_policy(scenario: Scenario, funds_are_assumed: bool) -> str | None:
 def _candidates() -> list[str]:
     """The simplest first."""
     queues = ["", "queue=bypass,", "queue=priority,"]
-    plain = [f"plain-rtgs:{queue}{netting}" for netting in ("netting=none", "") for queue in queues]
+    closings = ["netting=none", ""]
+    plain = [f"plain-rtgs:{queue}{netting}" for netting in closings for queue in queues]
     netted = [f"rtgs-with-netting:{queue}" for queue in queues]
     others = [
         "deferred-net",
@@ -186,5 +204,5 @@ def _candidates() -> list[str]:
 
 def _beside_the_records(result: Result) -> Table:
     names = ["settled_value", "unsettled_value", "delay_minutes", "liquidity_used"]
-    means: pd.DataFrame = result.summary[names].rename_axis("mean a day").reset_index()
+    means: pd.DataFrame = result.summary[names].rename_axis("daily average").reset_index()
     return Table.of(means)

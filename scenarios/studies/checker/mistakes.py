@@ -17,6 +17,7 @@ MISTAKES = {
     ),
     "an answer of the wrong form": "A branch ends with no `return`, or returns a "
     "number for True or False.",
+    "a yield of the wrong form": "A `yield` stands alone, or yields a number.",
     "an obligation off the graph": (
         "It takes every other bank to be linked to its own. Choose among desk.counterparties, or "
         "the edges of desk.network.graph."
@@ -42,7 +43,8 @@ MISTAKES = {
 
 _SIGNS = {
     "an infeasible decision": "constraint 2e|net positions to keep|ClearTo needs",
-    "an answer of the wrong form": "it answered|give True or False|must yield|returns nothing",
+    "an answer of the wrong form": "it answered|give True or False|returns nothing",
+    "a yield of the wrong form": "must yield",
     "an obligation off the graph": "not along an edge|not this agent's",
     "a bank paying itself": "paying itself",
     "a negative or missing amount": "is negative|has no amount",

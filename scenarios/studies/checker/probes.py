@@ -86,7 +86,8 @@ class Probe:
         else:
             owners = banks if self.for_each_bank else [None]
             system = replace(
-                system, flows=[*system.flows, *(Flow("yours", plugin, bank) for bank in owners)]
+                system,
+                flows=[*system.flows, *(Flow("your agent", plugin, bank) for bank in owners)],
             )
         return system, Periodic(every=3).prepare(Forecast(self.system))
 

@@ -269,4 +269,5 @@ def throughput(days: Mapping[str, FirstDay], colours: Mapping[str, str]) -> Char
         yaxis={"tickformat": ".0%", "range": [-0.02, 1.03]},
         showlegend=True,
     )
-    return Chart("throughput", "Throughput", f"Day {day.closed.date}. Higher is sooner.", figure)
+    caption = f"The share of the value that had settled by each time, on day {day.closed.date}."
+    return Chart("throughput", "Throughput", caption, figure)

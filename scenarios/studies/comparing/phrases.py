@@ -28,7 +28,7 @@ def finding(results: Mapping[str, PolicyResult], scenario: Scenario) -> str:
     lead = lowest(costs, scenario)
     verdict = _cheapest(costs, lead, scenario)
     if 1 < len(fullest) < len(results):
-        verdict = f"Among those that settle the first of these values: {verdict}"
+        verdict = f"Only the {len(fullest)} that settle the most are compared. {verdict}"
     leader = lead.leaders[0]
     sentences += [verdict, _shocks(leader, results[leader], scenario)]
     sentences += [_unpaid(leader, results[leader], priced, scenario.currency), _match(results)]
@@ -62,7 +62,8 @@ def _cheapest(costs: Mapping[str, Floats], lead: Lead, scenario: Scenario) -> st
     if lead.rivals:
         return (
             f"{cannot_tell(scenario)} which of {listing(lead.leaders + lead.rivals)} costs least. "
-            f"The lowest mean is {cost} a day, and its lead is within the sampling error."
+            f"The lowest mean is that of {leaders}, at {cost} a day, but the lead is within the "
+            "sampling error."
         )
     share = 100 * lead.gap.mean / costs[lead.runner_up].mean()
     return (
@@ -104,7 +105,7 @@ def _match(results: Mapping[str, PolicyResult]) -> str:
     best = [label for label, share in shares.items() if share == max(shares.values())]
     verb = "matches" if len(best) == 1 else "match"
     found = f"{listing(best)} {verb} the records on {percent(shares[best[0]])} of the value"
-    return f"{found}, and no other on as much." if len(best) < len(results) else f"{found}."
+    return f"{found}, which is the closest match." if len(best) < len(results) else f"{found}."
 
 
 def of_a_reference(label: str, result: PolicyResult, currency: str) -> str:
@@ -133,9 +134,8 @@ def note(
         and not result.measures["clearings"].any()
     ):
         said.append(
-            f"it nets the queues at the close, and only that settles "
-            f"{money(closing.mean(), currency)} a day "
-            "(netting=none turns it off)"
+            f"{money(closing.mean(), currency)} a day settles only because it nets the queues at "
+            "the close (netting=none turns that off)"
         )
     if "exact_nettings" in result.measures:
         said.append(_max_value(result.measures))

@@ -282,8 +282,8 @@ class Result(Presentable):
                 tables.append(_largest(self.owners, "owner"))
         tables += self.mismatch_tables()
         if scenario.days > 1:
-            paired = ", paired for differences" if several else ""
-            notes.append(f"Means per day ± 95% intervals{paired}.")
+            paired = " Policies are compared day by day." if several else ""
+            notes.append(f"Each figure is a daily mean ± its 95% confidence interval.{paired}")
         foresees = any(isinstance(each.plugin, Hindsight) for each in self._policies)
         if foresees and any(
             each.on(scenario.system).settlement != scenario.system.settlement
@@ -348,7 +348,7 @@ class Result(Presentable):
                 for time in own[column]
             ]
         columns = ["date", "bank", "id", "amount", "submitted", "recorded", "simulated"]
-        title = f"Where {label} first parts from the records on each date"
+        title = f"The first payment on each date for which {label} differs from the records"
         return [Table.of(own, columns, title, labels=3, most_rows=MOST_DATES_SHOWN)]
 
     def _charts(self) -> Iterator[Chart]:
@@ -357,7 +357,7 @@ class Result(Presentable):
         return charts(self.scenario, self._policies, self.summary, self.ci95, self.cheapest)
 
     def __repr__(self) -> str:
-        return f"{self.finding}\n{self.summary.T}"
+        return f"{self.finding}\n{self.summary.T.to_string()}"
 
     @cached_property
     def _costs(self) -> dict[str, Estimate]:

@@ -69,7 +69,8 @@ class LeastLiquidity(Presentable):
         if self.rivals:
             rivals = listing(self.rivals, "or")
             sentences.append(f"{cannot_tell(self.scenario)} whether {rivals} would need more.")
-        if "floor" in found.index and found["opening_liquidity"]["floor"] > 0:
+        # A search that ends at its lowest setting has found no limit.
+        if "floor" in found.index and found.filter(["scale", "level"]).loc["floor"].any():
             least = money(found["opening_liquidity"]["floor"], self.scenario.currency)
             sentences.append(
                 f"With the funds spread in the same way, no design could do with less than {least}."
