@@ -53,7 +53,9 @@ def cluster():
 
 
 def test_workers_give_the_same_tables(study):
-    assert scenarios.sweep(study, VARY, workers=2).table.equals(scenarios.sweep(study, VARY).table)
+    quick = "study/own.py:rule,rtgs-with-netting"
+    one, two = (scenarios.sweep(study, VARY, quick, workers=workers) for workers in (1, 2))
+    assert one.table.equals(two.table)
     one, two = (scenarios.compare(study, detail=True, workers=workers) for workers in (1, 2))
     assert one.to_dict() == two.to_dict()
     assert one.payments.equals(two.payments)

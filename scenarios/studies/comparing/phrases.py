@@ -133,10 +133,10 @@ def note(
         and rules.netting != "none"
         and not result.measures["clearings"].any()
     ):
-        said.append(
-            f"{money(closing.mean(), currency)} a day settles only because it nets the queues at "
-            "the close (netting=none turns that off)"
-        )
+        nets = "it nets the queues at the close (netting=none turns that off)"
+        if closing.any():
+            nets = f"{money(closing.mean(), currency)} a day settles only because {nets}"
+        said.append(nets)
     if "exact_nettings" in result.measures:
         said.append(_max_value(result.measures))
     if "failure_round" in result.bank_measures:
