@@ -47,7 +47,8 @@ def lessons(page, address):
         page.goto(f"{address}{lesson}/")
         page.locator(".js-plotly-plot").last.wait_for(timeout=90_000)
         slider, wait = page.get_by_role("slider").first, page.get_by_role("button", name="Wait")
-        keys = iter(["End", "Home"] * 3)
+        # The slider of `funding` starts at its end.
+        keys = iter((["Home", "End"] if lesson == "funding" else ["End", "Home"]) * 3)
         move = wait.click if lesson == "clearer" else lambda s=slider, k=keys: s.press(next(k))
         timings = [answers_in(page, move) for _ in range(6)][1:]
         print(f"{lesson}: {statistics.median(timings):.2f} s")

@@ -16,8 +16,7 @@ from netsim import DayResult, Debts, KnownDay, Reference, in_steps
 from policies.scarce.rules import Array
 
 TICKS_A_MINUTE = 60e6
-# Counted in pairs of banks, over all checkpoints: at most in a day, and in one linear program.
-MOST_PAIRS, PAIRS_AT_ONCE = 6_000_000, 5000
+MOST_PAIRS = 6_000_000  # Pairs of banks, counted over all of a day's checkpoints.
 FEWEST_CHECKPOINTS = 100
 
 
@@ -113,45 +112,47 @@ class _Totals:
 def _prices(payments: Debts, ends: Array, funds: Array, solve: bool) -> Array:
     """By checkpoint and bank. Without the solver, it is 1 for each bank that is short."""
     totals, prices = _Totals(payments, len(funds)), np.zeros((len(ends), len(funds)))
-    waiting: dict[int, Debts] = {}
+    program = None
     for number, end in enumerate(in_steps(ends.tolist(), "Finding the floor")):
         debts = totals.debts(end)
-        prices[number] = debts.net_positions(len(funds)) > funds
+        spare = funds - debts.net_positions(len(funds))
+        prices[number] = spare < 0
         if solve and prices[number].any():
-            waiting[number] = debts
-        if waiting and (
-            len(waiting) * len(debts.amounts) >= PAIRS_AT_ONCE or number == len(ends) - 1
-        ):
-            if (solved := _dual_prices(list(waiting.values()), funds)) is not None:
-                prices[list(waiting)] = solved
-            waiting = {}
+            program = program or _HoldingBack(debts, len(funds))
+            if (solved := program.dual_prices(debts.amounts, spare)) is not None:
+                prices[number] = solved
     return prices
 
 
-def _dual_prices(checkpoints: list[Debts], funds: Array) -> Array | None:
-    """Of the least value to hold back, for several checkpoints in one linear program."""
-    from scipy.optimize import linprog
-    from scipy.sparse import csc_array
+class _HoldingBack:
+    """The linear program of the least value to hold back, with a column for each pair of banks.
 
-    banks, pairs = len(funds), len(checkpoints[0].amounts)
-    spare = np.array([funds - debts.net_positions(banks) for debts in checkpoints])
-    unit = -spare.min(axis=1, keepdims=True)  # So that the largest shortfall is 1.
-    most = np.array([debts.amounts for debts in checkpoints]) / unit
-    first = banks * np.arange(len(checkpoints))[:, None]
-    rows = np.concatenate([(first + ends).ravel() for ends in checkpoints[0][:2]])
-    columns = np.tile(np.arange(len(checkpoints) * pairs), 2)
-    matrix = csc_array(
-        (np.repeat([-1.0, 1.0], most.size), (rows, columns)), (spare.size, most.size)
-    )
-    # No bank has to absorb more than all the shortfalls together.
-    room, bounds = (
-        np.minimum(spare / unit, banks + 1).ravel(),
-        np.column_stack([0 * most.ravel(), most.ravel()]),
-    )
-    found: Any = linprog(  # type: ignore[call-overload]
-        np.ones(most.size), matrix, room, bounds=bounds, options={"presolve": False}
-    )
-    if found.status != 0:
-        return None
-    prices = np.rint(-found.ineqlin.marginals).clip(0).reshape(spare.shape)
-    return np.asarray(prices * np.isfinite(funds))
+    Only its bounds differ between checkpoints, so each solution starts from the one before.
+    """
+
+    def __init__(self, debts: Debts, banks: int) -> None:
+        import highspy
+
+        pairs = len(debts.amounts)
+        self._banks, self._pairs = (np.arange(n, dtype=np.int32) for n in (banks, pairs))
+        self._solver: Any = highspy.Highs()
+        self._solver.silent()
+        self._solver.setOptionValue("presolve", "off")
+        self._solver.addRows(banks, np.zeros(banks), np.zeros(banks), 0, [], [], [])
+        rows = np.column_stack([debts.senders, debts.receivers]).ravel().astype(np.int32)
+        signs, zeros = np.tile([-1.0, 1.0], pairs), np.zeros(pairs)
+        self._solver.addCols(
+            pairs, np.ones(pairs), zeros, zeros, 2 * pairs, 2 * self._pairs, rows, signs
+        )
+
+    def dual_prices(self, amounts: Array, spare: Array) -> Array | None:
+        solver, banks, pairs = self._solver, len(spare), len(amounts)
+        unit = -spare.min()  # So that the largest shortfall is 1.
+        # No bank has to absorb more than all the shortfalls together.
+        room = np.minimum(spare / unit, banks + 1)
+        solver.changeColsBounds(pairs, self._pairs, np.zeros(pairs), amounts / unit)
+        solver.changeRowsBounds(banks, self._banks, np.full(banks, -np.inf), room)
+        solver.run()
+        if not (solution := solver.getSolution()).dual_valid:
+            return None
+        return np.asarray(np.rint(-np.array(solution.row_dual)).clip(0) * np.isfinite(spare))
