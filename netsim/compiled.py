@@ -122,7 +122,7 @@ def _parts_of(function: Any) -> set[Any]:
 @cache
 def _announce() -> None:
     logging.getLogger("netsim").warning(
-        "Compiling the settlement loops. This takes about ten seconds, and is then cached."
+        "Compiling the settlement loops. This takes 10 to 25 seconds, and is then cached."
     )
 
 

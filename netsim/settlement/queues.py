@@ -208,7 +208,7 @@ def _count_waiting(book: Book, row: int, change: int) -> None:
             link.high_waiting += change
 
 
-@part
+@hot_part
 def _key(book: Book, slot: int) -> int:
     entry, rules = book.slots[slot], book.counts[0]
     if entry.row == NONE or has_class(rules.deferred, grade_of(book, entry.row)):
@@ -216,12 +216,12 @@ def _key(book: Book, slot: int) -> int:
     return int(entry.priority if rules.discipline == PRIORITY else entry.amount)
 
 
-@part
+@hot_part
 def _trees(book: Book) -> int:
     return NORMAL + 1 if book.counts[0].discipline == BY_CLASS else 1
 
 
-@part
+@hot_part
 def _tree(book: Book, bank: Any, number: int) -> int:
     """Where one of the bank's trees starts among the keys."""
     return int(2 * (bank.start * _trees(book) + number * bank.length))
@@ -247,17 +247,18 @@ def _index(book: Book, sender: int) -> None:
                 book.details[book.slots[slot].row].slot = slot
     if book.counts[0].discipline == FIFO:
         return
-    keys, first = book.keys, _tree(book, bank, 0)
-    for node in range(2 * bank.length * _trees(book)):
-        keys[first + node] = NO_KEY
-    for slot in range(bank.head, bank.tail):
-        if book.slots[slot].row != NONE:
-            tree = _tree_of(book, bank, book.slots[slot].row)
-            keys[tree + bank.length + slot - bank.start] = _key(book, slot)
-    for number in range(_trees(book)):
+    start, length, trees = bank.start, bank.length, _trees(book)
+    for number in range(trees):
         tree = _tree(book, bank, number)
-        for node in range(bank.length - 1, 0, -1):
-            keys[tree + node] = min(keys[tree + 2 * node], keys[tree + 2 * node + 1])
+        keys = book.keys[tree : tree + 2 * length]
+        for node in range(length, 2 * length):
+            keys[node] = NO_KEY
+        for slot in range(bank.head, bank.tail):
+            row = book.slots[slot].row
+            if row != NONE and (trees == 1 or grade_of(book, row) == number):
+                keys[length + slot - start] = _key(book, slot)
+        for node in range(length - 1, 0, -1):
+            keys[node] = min(keys[2 * node], keys[2 * node + 1])
 
 
 @part
