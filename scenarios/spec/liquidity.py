@@ -128,12 +128,7 @@ class Funds:
     def _unlimited(self) -> Bools:
         unlimited = np.zeros(len(self._network), dtype=bool)
         with located("unlimited"):
-            for name in set(self._spec.unlimited) - set(self._network.banks):
-                if "," in name:
-                    names = json.dumps(
-                        [each.strip() for each in name.split(",")], ensure_ascii=False
-                    )
-                    raise InputError(f"write a list, as in --set 'liquidity.unlimited={names}'")
+            self._refuse_commas()
             unlimited[self._network.numbers(self._spec.unlimited)] = True
         if "balance" in self.accounts:
             opening = self.accounts[self.accounts["tick"] < 0]
@@ -144,6 +139,16 @@ class Funds:
                 )
             unlimited[self._network.numbers(list(endless.any().loc[lambda so: so].index))] = True
         return unlimited
+
+    def _refuse_commas(self) -> None:
+        """Several names in one text. A bank's own name may have a comma."""
+        names: list[str] = []
+        for name in self._spec.unlimited:
+            is_one_name = name in self._network.banks or "," not in name
+            names += [name] if is_one_name else map(str.strip, name.split(","))
+        if len(names) > len(self._spec.unlimited):
+            listed = json.dumps(names, ensure_ascii=False)
+            raise InputError(f"write a list, as in --set 'liquidity.unlimited={listed}'")
 
     def _check_rows(self, unlimited: Bools, payments: Sequence[pd.DataFrame]) -> None:
         banks, opening = np.array(self._network.banks), self.accounts[self.accounts["tick"] < 0]

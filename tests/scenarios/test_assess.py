@@ -144,6 +144,7 @@ def test_a_summary_that_used_a_python_function_says_how_to_name_it(netsim):
     assert "FILE.py:always" in netsim("run out/summary.json", status=2).output
 
 
-def test_unlimited_accounts_with_commas_are_led_to_a_list(netsim):
-    error = netsim(f"check {WEEK} --set 'liquidity.unlimited=CLS, Central Bank'", status=2).output
+@pytest.mark.parametrize("given", ["CLS, Central Bank", '["CLS", "Central Bank, Bank A"]'])
+def test_unlimited_accounts_with_commas_are_led_to_a_list(netsim, given):
+    error = netsim(f"check {WEEK} --set 'liquidity.unlimited={given}'", status=2).output
     netsim(f"check {WEEK} {error[error.index('--set') :]}")
