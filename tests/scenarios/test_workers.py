@@ -56,6 +56,11 @@ def test_workers_give_the_same_tables(study):
     quick = "study/own.py:rule,rtgs-with-netting"
     one, two = (scenarios.sweep(study, VARY, quick, workers=workers) for workers in (1, 2))
     assert one.table.equals(two.table)
+    # `fluid` is planned for each setting, which takes long where there are behaviours.
+    plain = {"behaviours": []}
+    one, two = (scenarios.sweep(study, VARY, set=plain, workers=workers) for workers in (1, 2))
+    assert one.failures.empty
+    assert one.table.equals(two.table)
     one, two = (scenarios.compare(study, detail=True, workers=workers) for workers in (1, 2))
     assert one.to_dict() == two.to_dict()
     assert one.payments.equals(two.payments)
