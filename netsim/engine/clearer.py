@@ -1,6 +1,5 @@
 """The clearer: the paper's loop, in the paper's order."""
 
-import inspect
 import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
@@ -84,11 +83,11 @@ class Clearer:
     def _checked(self, decision: Any) -> Order:
         if isinstance(decision, _YES_OR_NO):
             return CLEAR_ALL if decision else WAIT
-        if inspect.isgenerator(decision):
-            raise InputError(
-                "it answered with `yield`, as an agent does. An agent is a flow's `kind`."
-            )
         if not isinstance(decision, ClearTo):
+            if isinstance(decision, Generator):
+                raise InputError(
+                    "it answered with `yield`, as an agent does. An agent is a flow's `kind`."
+                )
             raise InputError(
                 f"it answered {decision!r:.60}. Return False to wait, True to clear all, "
                 "or ClearTo(net_positions)."

@@ -73,8 +73,7 @@ class Table:
         """How many rows, by the reason."""
         for reason, unwanted in self._unwanted():
             if dropped := int((filled & unwanted).sum()):
-                self.left_out[reason] = dropped
-                self.notes.append(f"netsim left out {count(dropped, 'row')} ({reason}).")
+                self._note_left_out(dropped, reason)
                 filled &= ~unwanted
         if not filled.any():
             raise InputError(f"{self.name} has no rows left: {'; '.join(self.left_out)}.")
@@ -112,6 +111,10 @@ class Table:
         columns |= {"not read": ", ".join(map(repr, self.ignored))} if self.ignored else {}
         columns |= {f"left out, {reason}": f"{rows:,}" for reason, rows in self.left_out.items()}
         return facts | columns | {"rows": f"{self.faults.good.sum():,}"}
+
+    def _note_left_out(self, rows: int, reason: str) -> None:
+        self.left_out[reason] = rows
+        self.notes.append(f"netsim left out {count(rows, 'row')} ({reason}).")
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -213,8 +216,7 @@ class Table:
                 self.faults.add(other[codes], lambda _: f"it is not in {wanted}", mend)
             elif dropped := int((other[codes] & self.faults.good).sum()):
                 self.faults.leave_out(other[codes])
-                self.left_out[f"not in {wanted}"] = dropped
-                self.notes.append(f"netsim left out {count(dropped, 'row')} (not in {wanted}).")
+                self._note_left_out(dropped, f"not in {wanted}")
         if seen:
             self.facts["currency"] = code_of(wanted or max(seen, key=len))
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from netsim import Estimate
-from netsim.arrays import Floats
 from netsim.times import MINUTE
 from scenarios.files.json_text import records
 from scenarios.presentation.charts import bars_by_policy
@@ -205,7 +204,7 @@ class Designs:
             )
         settled = self._settled(best).mean
         peers = [name for name in gaining if np.isclose(self._settled(name).mean, settled)]
-        lead = lowest({name: self._by_day(name, "delay_minutes") for name in peers}, scenario)
+        lead = lowest({name: self._now.by_day(name, "delay_minutes") for name in peers}, scenario)
         if close := [name for name in (*lead.leaders, *lead.rivals) if name != best]:
             return f"The first option is {option}, though {listing(close, 'or')} may do as well."
         return f"The first option is {option}."
@@ -216,17 +215,13 @@ class Designs:
         if saved := self._saved(name).mean:
             verb = "cut" if saved > 0 else "raised"
             gains.append(f"{verb} the average wait by {minutes(abs(saved))} minutes")
-        more = self._by_day(name, "settled_value") - self._by_day("today", "settled_value")
-        if self._settled(name).mean > 0:
+        more = self._now.by_day(name, "settled_value") - self._now.by_day("today", "settled_value")
+        if more.sum() > 0:
             when = (
                 f" in all, on {(more > 0).sum()} of the {len(more)} days" if len(more) > 1 else ""
             )
             gains.append(f"settled {money(float(more.sum()), scenario.currency)} more{when}")
         return listing(gains)
-
-    def _by_day(self, name: str, measure: str) -> Floats:
-        days = self._now.days
-        return days[measure][days["policy"] == name].to_numpy(float)
 
     def _change(self, name: str) -> str:
         """Netting runs at the start of a period, so as near to each 15 minutes as those allow."""

@@ -1,5 +1,6 @@
 """What was read, and which design stands for today's system."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -46,7 +47,9 @@ class Today:
 
     @property
     def in_words(self) -> str:
-        return _in_words(self.policy).replace("RTGS", "real-time gross settlement (RTGS)")
+        return re.sub(
+            "^RTGS(?=[ ,]|$)", "real-time gross settlement (RTGS)", _in_words(self.policy)
+        )
 
     @property
     def is_unmatched(self) -> bool:

@@ -11,7 +11,6 @@ import pandas as pd
 
 from netsim import Estimate, InputError, suggestion
 from netsim.arrays import Floats
-from netsim.times import format_time
 from policies import Floor, Hindsight
 from scenarios.files.json_text import as_json
 from scenarios.presentation.document import Chart, Document, Setting, Table
@@ -22,7 +21,13 @@ from scenarios.spec.named_policies import NamedPolicy
 from scenarios.spec.scenario import Scenario
 from scenarios.studies.comparing import phrases
 from scenarios.studies.comparing.bcbs248 import monitoring_figures
-from scenarios.wording import estimate, estimates, in_words, schedule_in_words
+from scenarios.studies.comparing.tables import (
+    Margin,
+    first_mismatches_table,
+    largest_table,
+    measures_table,
+)
+from scenarios.wording import schedule_in_words
 
 TABLES = (
     "days",
@@ -38,40 +43,6 @@ TABLES = (
 ADDS_UP = re.compile(
     r"backlog|peak_net_.*|credit_.*|.*_(value|count|bound|balance|liquidity)|.*cost"
 )
-# These are in --json and --out alone.
-LEFT_OUT = (
-    "setup_cost",
-    "coordination_cost",
-    "submitted_value",
-    "settled_count",
-    "time_specific_value",
-    "mean_queue_length",
-    "liquidity_lower_bound",
-    "liquidity_upper_bound",
-    "exact_nettings",
-    "heuristic_nettings",
-    "netting_bound_value",
-    "netting_gap_value",
-    "mean_net_credit",
-    *(f"settlement_hour_{share}" for share in range(10, 101, 10)),
-)
-LEFT_OUT_IF_ZERO = (
-    "rejected_value",
-    "unsettled_value",
-    "unsettled_count",
-    "credit_used",
-    "credit_cost",
-    "funding_cost",
-    "unsettled_cost",
-    "closing_netting_value",
-    *(
-        f"share_{way}"
-        for way in ("at_once", "from_the_queue", "by_offsetting", "at_a_clearing", "at_the_close")
-    ),
-)
-
-
-MOST_BANKS_SHOWN, MOST_DATES_SHOWN = 10, 31
 
 
 class Result(Presentable):
@@ -212,6 +183,10 @@ class Result(Presentable):
     def warnings(self) -> list[str]:
         return sorted({message for result in self._all for message in result.warnings})
 
+    def by_day(self, policy: str, measure: str) -> Floats:
+        """One policy's figure on each day, which is NaN if it lacks the measure."""
+        return self._results[policy].measures.get(measure, np.full(self.scenario.days, np.nan))
+
     def difference(self, policy: str, other: str, measure: str = "total_cost") -> Estimate:
         """`policy` less `other`, paired day by day."""
         for name, known in (
@@ -223,7 +198,7 @@ class Result(Presentable):
                 raise InputError(
                     f"this result has no {name!r}. {suggestion(name, map(str, known))}"
                 )
-        first, second = (self._by_day(label, measure) for label in (policy, other))
+        first, second = (self.by_day(label, measure) for label in (policy, other))
         return Estimate.of(first - second)
 
     @cached_property
@@ -275,11 +250,11 @@ class Result(Presentable):
 
     def describe(self) -> Document:
         scenario, several = self.scenario, len(self._results) > 1
-        tables, notes = [self._measures_table()], []
+        tables, notes = [measures_table(self.summary, self.ci95, self._margins())], []
         if not several and "backlog" in self.banks:
-            tables.append(_largest(self.banks, "bank"))
+            tables.append(largest_table(self.banks, "bank"))
             if scenario.owners:
-                tables.append(_largest(self.owners, "owner"))
+                tables.append(largest_table(self.owners, "owner"))
         tables += self.mismatch_tables()
         if scenario.days > 1:
             paired = " Policies are compared day by day." if several else ""
@@ -316,40 +291,26 @@ class Result(Presentable):
             setting=Setting.of(scenario, scenario.days),
         )
 
-    def _measures_table(self) -> Table:
-        means, labels = self.summary.dropna(axis=1, how="all"), list(self._results)
-        if len(by_class := means.filter(like="delay_minutes_").columns) == 1:
-            means = means.drop(columns=by_class)
-        rows = [
-            [in_words(name), *estimates(means[name], self.ci95[name])]
-            for name in means.columns
-            if name not in LEFT_OUT and (name not in LEFT_OUT_IF_ZERO or means[name].any())
+    def _margins(self) -> list[Margin]:
+        """How far each policy is above the cheapest, and above the floor."""
+        known = self.summary.dropna(axis=1, how="all")
+        wanted = []
+        if self._floor and "delay_minutes" in known:
+            for measure in ("liquidity_cost", "delay_minutes"):
+                wanted.append(("  above the floor", measure, self._floor))
+        if len(self._results) > 1 and "total_cost" in known:
+            wanted.append(("above cheapest", "total_cost", self.cheapest))
+        return [
+            Margin(title, measure, [self.difference(each, base, measure) for each in self._results])
+            for title, measure, base in wanted
         ]
-        if self._floor and "delay_minutes" in means:
-            for name in ("liquidity_cost", "delay_minutes"):
-                above = [estimate(self.difference(label, self._floor, name)) for label in labels]
-                place = [row[0] for row in rows].index(in_words(name)) + 1
-                rows.insert(place, ["  above the floor", *above])
-        if len(labels) > 1 and "total_cost" in means:
-            extra = [estimate(self.difference(label, self.cheapest)) for label in labels]
-            rows.insert(1, ["above cheapest", *extra])
-        return Table(["", *labels], rows)
 
     def mismatch_tables(self) -> list[Table]:
         """For the policy that comes closest to the records, each date's first difference."""
         matched = self.summary.get("matched_share", pd.Series()).dropna()
         if matched.empty or matched.max() == 1:
             return []
-        label = matched.idxmax()
-        own = self.mismatches[self.mismatches["policy"] == label].drop_duplicates("date")
-        for column in ("submitted", "recorded", "simulated"):
-            own[column] = [
-                "never" if pd.isna(time) else format_time(time.value // 1000)[:8]
-                for time in own[column]
-            ]
-        columns = ["date", "bank", "id", "amount", "submitted", "recorded", "simulated"]
-        title = f"The first payment on each date for which {label} differs from the records"
-        return [Table.of(own, columns, title, labels=3, most_rows=MOST_DATES_SHOWN)]
+        return [first_mismatches_table(self.mismatches, str(matched.idxmax()))]
 
     def _charts(self) -> Iterator[Chart]:
         from scenarios.studies.comparing.charts import charts  # Importing Plotly takes a while.
@@ -363,14 +324,11 @@ class Result(Presentable):
     def _costs(self) -> dict[str, Estimate]:
         """Of the policies. A reference cannot win, unless it stands alone."""
         labels = [each.label for each in self._policies if not each.is_reference] or self._results
-        return {label: Estimate.of(self._by_day(label, "total_cost")) for label in labels}
+        return {label: Estimate.of(self.by_day(label, "total_cost")) for label in labels}
 
     @property
     def _floor(self) -> str | None:
         return next((each.label for each in self._policies if isinstance(each.plugin, Floor)), None)
-
-    def _by_day(self, label: str, measure: str) -> Floats:
-        return self._results[label].measures.get(measure, np.full(self.scenario.days, np.nan))
 
     @property
     def _all(self) -> list[PolicyResult]:
@@ -414,16 +372,3 @@ class Result(Presentable):
                 for owner, days in own.groupby("owner", sort=False)
             }
         return found
-
-
-def _largest(table: pd.DataFrame, who: str) -> Table:
-    """The banks, or the owners, with most backlog."""
-    groups = table.groupby(who, sort=False)
-    names = list(table.columns.drop(["policy", "date", who]))[:3]
-    if "delay_minutes" in table:
-        names = ["backlog", "peak_net_debit", "delay_minutes", "unsettled_value"]
-    rows = [
-        [one, *(estimate(Estimate.of(groups.get_group(one)[name])) for name in names)]
-        for one in groups["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
-    ]
-    return Table([who, *map(in_words, names)], rows, rows_left_out=groups.ngroups - len(rows))

@@ -1,0 +1,91 @@
+"""The tables of `run` and `compare`, as a reader sees them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from netsim import Estimate
+from netsim.times import format_time
+from scenarios.presentation.document import Table
+from scenarios.wording import estimate, estimates, in_words
+
+# These are in --json and --out alone.
+LEFT_OUT = (
+    "setup_cost",
+    "coordination_cost",
+    "submitted_value",
+    "settled_count",
+    "time_specific_value",
+    "mean_queue_length",
+    "liquidity_lower_bound",
+    "liquidity_upper_bound",
+    "exact_nettings",
+    "heuristic_nettings",
+    "netting_bound_value",
+    "netting_gap_value",
+    "mean_net_credit",
+    *(f"settlement_hour_{share}" for share in range(10, 101, 10)),
+)
+LEFT_OUT_IF_ZERO = (
+    "rejected_value",
+    "unsettled_value",
+    "unsettled_count",
+    "credit_used",
+    "credit_cost",
+    "funding_cost",
+    "unsettled_cost",
+    "closing_netting_value",
+    *(
+        f"share_{way}"
+        for way in ("at_once", "from_the_queue", "by_offsetting", "at_a_clearing", "at_the_close")
+    ),
+)
+MOST_BANKS_SHOWN, MOST_DATES_SHOWN = 10, 31
+
+
+class Margin(NamedTuple):
+    """A row of differences by policy, which stands under the row of its measure."""
+
+    title: str
+    measure: str
+    differences: Sequence[Estimate]
+
+
+def measures_table(summary: pd.DataFrame, ci95: pd.DataFrame, margins: Sequence[Margin]) -> Table:
+    means, rows = summary.dropna(axis=1, how="all"), []
+    if len(by_class := means.filter(like="delay_minutes_").columns) == 1:
+        means = means.drop(columns=by_class)
+    for name in means.columns:
+        if name in LEFT_OUT or (name in LEFT_OUT_IF_ZERO and not means[name].any()):
+            continue
+        rows.append([in_words(name), *estimates(means[name], ci95[name])])
+        for margin in margins:
+            if margin.measure == name:
+                rows.append([margin.title, *map(estimate, margin.differences)])
+    return Table(["", *summary.index], rows)
+
+
+def first_mismatches_table(mismatches: pd.DataFrame, label: str) -> Table:
+    own = mismatches[mismatches["policy"] == label].drop_duplicates("date")
+    for column in ("submitted", "recorded", "simulated"):
+        own[column] = [
+            "never" if pd.isna(time) else format_time(time.value // 1000)[:8]
+            for time in own[column]
+        ]
+    columns = ["date", "bank", "id", "amount", "submitted", "recorded", "simulated"]
+    title = f"The first payment on each date for which {label} differs from the records"
+    return Table.of(own, columns, title, labels=3, most_rows=MOST_DATES_SHOWN)
+
+
+def largest_table(table: pd.DataFrame, who: str) -> Table:
+    """The banks, or the owners, with most backlog."""
+    groups = table.groupby(who, sort=False)
+    names = list(table.columns.drop(["policy", "date", who]))[:3]
+    if "delay_minutes" in table:
+        names = ["backlog", "peak_net_debit", "delay_minutes", "unsettled_value"]
+    rows = [
+        [one, *(estimate(Estimate.of(groups.get_group(one)[name])) for name in names)]
+        for one in groups["backlog"].mean().nlargest(MOST_BANKS_SHOWN).index
+    ]
+    return Table([who, *map(in_words, names)], rows, rows_left_out=groups.ngroups - len(rows))
